@@ -1,0 +1,1 @@
+"""Find, prove and watch exact closed-form solutions of partial differential equations."""

@@ -1,0 +1,69 @@
+"""The immutable statement of a problem: the law N and the conditions C.
+
+Every symbol is a plain ``sympy.Symbol`` with no assumptions, so that it equals the user's own.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+Values = tuple[tuple[sp.Symbol, sp.Expr], ...]
+
+
+class ProblemError(ValueError):
+    """Input that cannot be read or makes no sense. The message names the cause and the place."""
+
+
+@dataclass(frozen=True)
+class Term:
+    """One derivative of one unknown, such as ``u_xx``, or its value somewhere: ``u_x(0,t)``."""
+
+    symbol: sp.Symbol  # stands for the term in a residual
+    unknown: int  # index into Problem.unknowns
+    orders: tuple[int, ...]  # one for each of Problem.variables
+    at: Values = ()  # the variables that are fixed, and where; a place may be oo or -oo
+
+
+@dataclass(frozen=True)
+class Relation:
+    """An equation or a condition, as ``residual = 0``.
+
+    Derivatives are multiplied out, so the residual is an ordinary expression in the variables,
+    the parameters and the terms' symbols. ``u(x,0) = g`` has the residual ``u(x,0) - g``.
+    """
+
+    residual: sp.Expr
+    terms: tuple[Term, ...]
+    # The two sides as they were written, for display. Absent in a relation that was derived.
+    written: tuple[sp.Expr, sp.Expr] | None = field(default=None, compare=False)
+
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Relation":
+        terms = tuple(
+            replace(term, at=tuple((v, place.xreplace(values)) for v, place in term.at))
+            for term in self.terms
+        )
+        return Relation(self.residual.xreplace(values), terms)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Equations and conditions for one or more unknown functions of the same variables."""
+
+    unknowns: tuple[str, ...]
+    variables: tuple[sp.Symbol, ...]  # in the user's argument order
+    time: sp.Symbol | None  # the variable of evolution; None in a steady problem
+    parameters: Values  # every other symbol, with its reference value
+    equations: tuple[Relation, ...]
+    conditions: tuple[Relation, ...]
+
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Problem":
+        """The same problem with some parameters set to values."""
+        if not values:
+            return self
+        return replace(
+            self,
+            parameters=tuple(pair for pair in self.parameters if pair[0] not in values),
+            equations=tuple(relation.substitute(values) for relation in self.equations),
+            conditions=tuple(relation.substitute(values) for relation in self.conditions),
+        )

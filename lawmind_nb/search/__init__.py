@@ -1,0 +1,1 @@
+"""Trees, insertions, stages, the two strategies, and the events that they yield."""

@@ -1,0 +1,133 @@
+"""Expression trees, their positions, and insertion.
+
+A forest holds one tree for each unknown. Its positions are its nodes, numbered from 1 in preorder.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from itertools import count
+from typing import Any, Literal
+
+import sympy as sp
+
+Side = Literal["left", "right"]
+OPERATORS = ("+", "-", "*", "/", "^")
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A node. ``+`` and ``*`` take any number of children; ``-`` with one child negates."""
+
+    head: Any  # one of OPERATORS, a SymPy function class, or a leaf's SymPy expression
+    children: tuple["Tree", ...] = ()
+    inserted: bool = field(default=False, compare=False)  # put there by the latest insertions
+
+    @cached_property
+    def size(self) -> int:
+        return 1 + sum(child.size for child in self.children)
+
+    @cached_property
+    def expression(self) -> sp.Expr:
+        parts = [child.expression for child in self.children]
+        if not parts:
+            return self.head
+        if not isinstance(self.head, str):
+            return self.head(*parts)
+        match self.head:
+            case "+":
+                return sp.Add(*parts)
+            case "*":
+                return sp.Mul(*parts)
+            case "-":
+                return parts[0] - parts[1] if parts[1:] else -parts[0]
+            case "/":
+                return parts[0] / parts[1]
+        return parts[0] ** parts[1]
+
+    def walk(self) -> Iterator["Tree"]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+
+Forest = tuple[Tree, ...]
+
+
+@dataclass(frozen=True)
+class Insertion:
+    """``node -> node operator terminal``, or the mirror image when the terminal goes left.
+
+    Several positions mean the same insertion into each copy of a repeated subtree.
+    """
+
+    positions: tuple[int, ...]
+    operator: str
+    terminal: sp.Expr
+    side: Side = "right"
+
+
+@lru_cache(maxsize=4096)
+def tree_of(expression: sp.Expr) -> Tree:
+    """The tree as a person writes it: SymPy's ``x**-2`` is ``1 / x^2``, with ``x^2`` a position."""
+    if expression.is_Add:
+        return Tree("+", tuple(map(tree_of, expression.args)))
+    if expression.is_Mul or expression.is_Pow:
+        factors = sp.Mul.make_args(expression)
+        if factors[0] == -1:
+            return Tree("-", (_product(factors[1:]),))
+        return _product(factors)
+    if isinstance(expression, sp.Function) and all(isinstance(a, sp.Expr) for a in expression.args):
+        return Tree(expression.func, tuple(map(tree_of, expression.args)))
+    return Tree(expression)
+
+
+def _product(factors: Iterable[sp.Expr]) -> Tree:
+    above: list[Tree] = []
+    below: list[Tree] = []
+    for factor in factors:
+        if not factor.is_Pow:
+            above.append(tree_of(factor))
+            continue
+        divides = factor.exp.is_Number and factor.exp.is_negative
+        base, exponent = tree_of(factor.base), -factor.exp if divides else factor.exp
+        power = base if exponent == 1 else Tree("^", (base, tree_of(exponent)))
+        (below if divides else above).append(power)
+    top, bottom = (
+        Tree("*", tuple(part)) if part[1:] else part[0] if part else Tree(sp.S.One)
+        for part in (above, below)
+    )
+    return Tree("/", (top, bottom)) if below else top
+
+
+def forest_of(expressions: Iterable[sp.Expr]) -> Forest:
+    return tuple(map(tree_of, expressions))
+
+
+def nodes(forest: Forest) -> dict[int, Tree]:
+    """The position set: each node under its number."""
+    return dict(enumerate((node for tree in forest for node in tree.walk()), start=1))
+
+
+def insert(forest: Forest, insertions: Iterable[Insertion]) -> Forest:
+    """Apply insertions, whose positions all refer to `forest`. At one position they nest in order."""
+    at: dict[int, list[Insertion]] = {}
+    for insertion in insertions:
+        for position in insertion.positions:
+            at.setdefault(position, []).append(insertion)
+    positions = count(1)
+
+    def grow(node: Tree) -> Tree:
+        position = next(positions)
+        node = Tree(node.head, tuple(map(grow, node.children)))
+        for insertion in at.get(position, ()):
+            leaf = _marked(tree_of(insertion.terminal))
+            pair = (leaf, node) if insertion.side == "left" else (node, leaf)
+            node = Tree(insertion.operator, pair, inserted=True)
+        return node
+
+    return tuple(map(grow, forest))
+
+
+def _marked(tree: Tree) -> Tree:
+    return replace(tree, children=tuple(map(_marked, tree.children)), inserted=True)
