@@ -1,0 +1,81 @@
+"""The search as its users meet it: in a worker, with a time limit and a way to stop it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Self
+
+from lawmind_nb.problem import Problem, ProblemError
+from lawmind_nb.runner.job import Job
+from lawmind_nb.runner.worker import Interrupted, TimedOut
+from lawmind_nb.search.events import Accepted, Event, Started, Stopped
+from lawmind_nb.search.options import Options
+
+
+def _discover(problem: Problem, options: Options) -> Iterator[Event]:
+    # Imported in the worker alone: the parent has no use for the search's numerical libraries.
+    from lawmind_nb.search.discover import discover
+
+    return discover(problem, options)
+
+
+class Search:
+    """The events of one search. The first is always `Started` and the last `Stopped`.
+
+    The search rests while nobody asks for events, and that time is not charged to its timeout.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        source: Callable[[Problem, Options], Iterator[Event]] = _discover,
+    ) -> None:
+        self._job = Job(source, problem, options, timeout=options.timeout)
+        self._events = _framed(self._job, Started(problem, options))
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Event:
+        return next(self._events)
+
+    def stop(self) -> None:
+        """End the search now, from any thread. The next event is a `Stopped`."""
+        self._job.stop()
+
+    def close(self) -> None:
+        """Like `stop`, and wait until the worker is gone."""
+        self._job.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _framed(job: Job[Event], started: Started) -> Iterator[Event]:
+    yield started
+    furthest: Accepted | None = None
+    try:
+        for event in job:
+            if isinstance(event, Stopped):
+                with suppress(Interrupted):
+                    next(job, None)  # reaching the end frees the worker for the next search
+                break
+            if isinstance(event, Accepted) and event.whole:
+                furthest = furthest if furthest and furthest.stage > event.stage else event
+            if not isinstance(event, Started):
+                yield event
+        else:
+            raise RuntimeError("the events ended with no verdict")
+    except ProblemError as error:
+        raise ProblemError(str(error)) from None  # without the worker's traceback
+    except TimedOut as error:
+        event = Stopped("timeout", str(error), last_verified=furthest)
+    except Interrupted as error:
+        event = Stopped("not found", str(error), last_verified=furthest)
+    except Exception as error:
+        reason = f"The search broke down on an internal error ({type(error).__name__}: {error})."
+        event = Stopped("not found", reason, last_verified=furthest)
+    yield event
