@@ -1,0 +1,86 @@
+"""The functions that people call."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Literal, Unpack
+
+from lawmind_nb.arguments import (
+    Given,
+    Keywords,
+    Statement,
+    read_answer,
+    read_arguments,
+    read_values,
+)
+from lawmind_nb.problem import ProblemError
+from lawmind_nb.result import Result, Verification
+from lawmind_nb.runner import Interrupted, call, warm_up
+from lawmind_nb.runner.search import Search
+from lawmind_nb.trace import Trace
+from lawmind_nb.verify import verify as decide
+
+
+def search(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Search:
+    """The events of a search, as it runs. Takes the arguments of `solve`."""
+    warm_up()
+    return Search(*read_arguments(problem, *given, **options))
+
+
+def solve(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Result:
+    """Find and prove a closed-form solution.
+
+    >>> solve("u_t = a u_xx", "u(x,0) = sin(x)").expression
+    exp(-a*t)*sin(x)
+
+    Give a `Problem`, or an equation (a list, for a system) and then its conditions.
+
+    parameters: reference values of the coefficients; 1 unless given.
+    conditions: "exact" (they hold for every coefficient value) or "reference" (the paper's rule).
+    constants: how many free constants to bring in, or "all".
+    strategy: "guided" or "exhaustive".
+    timeout: seconds; 10 unless given.
+    budget: the most candidates to try.
+    skip: how many distinct solutions to pass over.
+    terminals, functions: for the exhaustive strategy, such as "v, exp(v)" and "+ *", where v
+        stands for the symbol of each stage.
+    """
+    return Result.of(search(problem, *given, **options))
+
+
+def verify(
+    problem: Statement,
+    *given: Any,
+    answer: Any = None,
+    parameters: Mapping[Any, Any] | None = None,
+    conditions: Literal["exact", "reference"] = "exact",
+    constants: Mapping[Any, Any] | None = None,
+    timeout: float = 10.0,
+) -> Verification:
+    """Prove or refute an answer of your own. It follows the problem, or is given as `answer`.
+
+    >>> verify("u_t = a u_xx", "u(x,0) = sin(x)", "exp(-a t) sin(x)").outcome
+    'proved'
+
+    The answer is text or SymPy; for a system, a list or a mapping from the unknowns' names.
+    `constants` maps its free constants to the values at which the conditions hold.
+    """
+    warm_up()
+    if answer is None:
+        if not given:
+            raise ProblemError("There is no answer to check. Give it after the problem.")
+        given, answer = given[:-1], given[-1]
+    problem, options = read_arguments(
+        problem, *given, parameters=parameters, conditions=conditions, timeout=timeout
+    )
+    if not isinstance(constants, Mapping | None):
+        raise ProblemError("Here constants maps each free constant to a value, as in {'A': 1}.")
+    solution, values = read_answer(answer, problem), read_values(constants or {}, problem)
+    try:
+        verdict = call(decide, problem, solution, conditions, dict(values), timeout=options.timeout)
+    except Interrupted as error:
+        return Verification(problem, solution, values, None, str(error))
+    return Verification(problem, solution, values, verdict)
+
+
+def load_trace(path: str | os.PathLike[str], timeout: float = 30.0) -> Trace:
+    raise NotImplementedError

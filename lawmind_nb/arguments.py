@@ -1,0 +1,195 @@
+"""Turn what a person passes to `solve`, `search`, `explore` or `verify` into checked values."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any, Literal, TypedDict
+
+import sympy as sp
+
+from lawmind_nb.problem import Problem, ProblemError, Values, read_expression
+from lawmind_nb.search.events import Solution
+from lawmind_nb.search.options import Options
+from lawmind_nb.search.tree import OPERATORS
+
+Written = str | sp.Basic
+Given = Written | Iterable[Written]
+Statement = Problem | Mapping[str, Any] | Given
+
+_LONGEST = 1_000_000  # seconds; Windows cannot wait much longer
+
+
+class Keywords(TypedDict, total=False):
+    parameters: Mapping[Any, Any] | None
+    conditions: Literal["exact", "reference"]
+    constants: int | Literal["all"]
+    strategy: Literal["guided", "exhaustive"]
+    timeout: float
+    budget: int
+    skip: int
+    terminals: Given
+    functions: str | Iterable[str]
+
+
+def read_arguments(
+    problem: Statement, *given: Given, parameters: Mapping[Any, Any] | None = None, **options: Any
+) -> tuple[Problem, Options]:
+    """The problem and the options that the arguments of `solve` stand for."""
+    # A mistake in an option may be why the problem lacks something, so it is reported first.
+    terminals = options.pop("terminals", None)
+    checked = read_options(options)
+    problem = read_problem(problem, given, parameters)
+    if terminals is not None:
+        checked = replace(checked, terminals=_terminals(terminals, problem))
+    return problem, checked
+
+
+def read_problem(
+    problem: Statement, given: Iterable[Given], parameters: Mapping[Any, Any] | None
+) -> Problem:
+    conditions = [condition for group in given for condition in _listed(group)]
+    if not isinstance(problem, Problem | Mapping):
+        return Problem.parse(problem, conditions, parameters)
+    if conditions or parameters:
+        raise ProblemError(
+            "A whole problem holds its own conditions and parameters; give no more beside it."
+        )
+    return problem if isinstance(problem, Problem) else Problem.from_dict(problem)
+
+
+def read_options(options: Mapping[str, Any]) -> Options:
+    """Check every option but the terminals, which can only be read beside a problem."""
+    names = [field.name for field in fields(Options)]
+    for name in options:
+        if name not in names:
+            near = get_close_matches(name, [*names, "parameters"], n=1)
+            advice = f"Did you mean {near[0]!r}?" if near else f"There are: {', '.join(names)}."
+            raise ProblemError(f"There is no option {name!r}. {advice}")
+    value = vars(Options()) | dict(options)
+    if "=" in str(value["conditions"]):
+        raise ProblemError(
+            "The keyword 'conditions' is the rule, 'exact' or 'reference'. Put the conditions "
+            'themselves after the equation: solve("u_t = u_xx", "u(x,0) = sin(x)").'
+        )
+    return Options(
+        conditions=_one_of("conditions", value["conditions"], ("exact", "reference")),
+        constants=(
+            "all"
+            if value["constants"] == "all"
+            else _whole("constants", value["constants"], 0, ", or 'all'")
+        ),
+        strategy=_one_of("strategy", value["strategy"], ("guided", "exhaustive")),
+        timeout=_seconds(value["timeout"]),
+        budget=_whole("budget", value["budget"], 1),
+        skip=_whole("skip", value["skip"], 0),
+        functions=_functions(value["functions"]),
+    )
+
+
+def read_answer(answer: Any, problem: Problem) -> Solution:
+    """One expression for each unknown, from one, a list or a mapping. ``u = `` may lead each."""
+    if isinstance(answer, Mapping):
+        named = [(_name(name), part) for name, part in answer.items()]
+    else:
+        parts = re.split(r"[;\n]", answer.strip()) if isinstance(answer, str) else _listed(answer)
+        named = [_named(part) for part in parts]
+    if not any(name for name, _ in named) and len(named) == len(problem.unknowns):
+        return tuple(_expression(part, problem) for _, part in named)
+    if sorted(name for name, _ in named) != sorted(problem.unknowns):
+        raise ProblemError(
+            f"The answer needs one expression for each unknown: {', '.join(problem.unknowns)}."
+        )
+    return tuple(_expression(dict(named)[name], problem) for name in problem.unknowns)
+
+
+def read_values(values: Mapping[Any, Any], problem: Problem) -> Values:
+    """Values for the free constants of an answer."""
+    taken = {*problem.variables, *dict(problem.parameters)}
+    read = tuple((_expression(k, problem), _expression(v, problem)) for k, v in values.items())
+    for symbol, value in read:
+        if not symbol.is_Symbol or symbol in taken:
+            raise ProblemError(f"{symbol} cannot be a free constant: it needs a name of its own.")
+        if value.has(*problem.variables):
+            raise ProblemError(f"The value of the constant {symbol} depends on a variable.")
+    return read
+
+
+def _named(part: Any) -> tuple[str, Any]:
+    if isinstance(part, sp.Eq):
+        return _name(part.lhs), part.rhs
+    if isinstance(part, str) and (lead := re.match(r"[\s$]*(\\?\w+)\s*(\([^()]*\))?\s*==?", part)):
+        return _name(lead[1]), part[lead.end() :].strip().rstrip("$")
+    return "", part
+
+
+def _name(unknown: Any) -> str:
+    return str(read_expression(str(unknown).partition("(")[0]))
+
+
+def _expression(value: Any, problem: Problem) -> sp.Expr:
+    if isinstance(value, Real) and not isinstance(value, sp.Basic | bool):
+        value = str(value)
+    if not isinstance(value, str | sp.Expr):
+        raise ProblemError(f"Expected text or a SymPy expression, not {type(value).__name__}.")
+    return read_expression(value, problem)
+
+
+def _listed(value: Any) -> list[Any]:
+    single = isinstance(value, str | bytes | sp.Basic) or not isinstance(value, Iterable)
+    return [value] if single else list(value)
+
+
+def _terminals(terminals: Any, problem: Problem) -> tuple[sp.Expr, ...]:
+    if isinstance(terminals, str):
+        terminals = _split_at_commas(terminals)
+    read = tuple(dict.fromkeys(_expression(part, problem) for part in _listed(terminals)))
+    if not read:
+        raise ProblemError("The terminal set is empty. Try terminals='v, 2 v, exp(v)'.")
+    return read
+
+
+def _split_at_commas(text: str) -> list[str]:
+    """Commas between a function's arguments do not split."""
+    parts, depth, start = [], 0, 0
+    for index, character in enumerate(text):
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth <= 0:
+            parts.append(text[start:index])
+            start = index + 1
+    return [part for part in (*parts, text[start:]) if part.strip()]
+
+
+def _functions(functions: Any) -> tuple[str, ...]:
+    if isinstance(functions, str):
+        functions = re.findall(r"\*\*|\w+|[^\s,]", functions)
+    spellings = {"**": "^", "×": "*", "·": "*", "÷": "/", "−": "-"}
+    signs = (spellings.get(str(sign), sign) for sign in _listed(functions))
+    read = tuple(dict.fromkeys(_one_of("functions", sign, OPERATORS) for sign in signs))
+    if not read:
+        raise ProblemError("The function set is empty. Try functions='+ - * /'.")
+    return read
+
+
+def _one_of(name: str, value: Any, choices: tuple[str, ...]) -> Any:
+    if not isinstance(value, str) or value not in choices:
+        allowed = " or ".join(map(repr, choices))
+        raise ProblemError(f"The option {name} takes {allowed}, not {value!r:.60}.")
+    return value
+
+
+def _whole(name: str, value: Any, least: int, other: str = "") -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ProblemError(
+            f"The option {name} takes a whole number from {least}{other}, not {value!r:.60}."
+        )
+    return int(value)
+
+
+def _seconds(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value < _LONGEST:  # type: ignore[operator]
+        raise ProblemError(
+            f"The option timeout takes seconds, above 0 and below {_LONGEST:,}, not {value!r:.60}."
+        )
+    return float(value)

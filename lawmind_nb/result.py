@@ -1,0 +1,213 @@
+"""What `solve` and `verify` return."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from lawmind_nb.problem import Problem, Values
+from lawmind_nb.runner.search import Search
+from lawmind_nb.search.events import Accepted, Solution, Status, Stopped
+from lawmind_nb.trace import Trace
+from lawmind_nb.verify import ConditionsHold, Outcome, Verdict
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """How a search ended. It is true when the problem was solved, which means proved."""
+
+    trace: Trace
+    seconds: float | None = None
+
+    @classmethod
+    def of(cls, search: Search) -> "Result":
+        """Run a search to its end."""
+        began = time.perf_counter()
+        with search:
+            return cls(Trace(search), time.perf_counter() - began)
+
+    @property
+    def stopped(self) -> Stopped:
+        if self.trace.stopped is None:
+            raise ValueError("The trace ends before its search did.")
+        return self.trace.stopped
+
+    @property
+    def problem(self) -> Problem:
+        return self.trace.problem
+
+    @property
+    def status(self) -> Status:
+        return self.stopped.status
+
+    @property
+    def reason(self) -> str:
+        return self.stopped.reason
+
+    @property
+    def conditions_hold(self) -> ConditionsHold | None:
+        return self.stopped.conditions_hold
+
+    @property
+    def constants(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each free constant, with the value at which the conditions hold."""
+        return dict(self.stopped.constants)
+
+    @property
+    def solution(self) -> dict[str, sp.Expr]:
+        """An expression for each unknown; empty unless solved."""
+        return dict(zip(self.problem.unknowns, self._proved(), strict=True)) if self else {}
+
+    @property
+    def expression(self) -> Any:
+        """The solution in SymPy; a tuple for a system."""
+        return _one_or_all(self._proved())
+
+    @property
+    def latex(self) -> str:
+        from lawmind_nb.drawing.latex import solution_latex
+
+        return r",\quad ".join(solution_latex(self.problem, self._proved()))
+
+    def function(self, /, *point: Any, **named: Any) -> Any:
+        """The solution on NumPy arrays: ``result.function(x, t, a=2)``; a tuple for a system.
+
+        Variables go in the problem's order, or by name. Coefficients and free constants go by
+        name, and keep their reference values if left out.
+        """
+        from lawmind_nb.drawing.numeric import numpy_function
+
+        variables = self.problem.variables
+        defaults = dict(self.problem.parameters) | self.constants
+        symbols = {symbol.name: symbol for symbol in (*variables, *defaults)}
+        if strangers := sorted(named.keys() - symbols.keys()):
+            raise TypeError(f"The solution has no {strangers[0]}; it has {', '.join(symbols)}.")
+        values = {symbols[name]: value for name, value in named.items()}
+        if len(point) > len(variables) or set(variables[len(point) :]) != values.keys() & variables:
+            raise TypeError(f"Give one value for each of {', '.join(map(str, variables))}.")
+        values |= dict(zip(variables, point, strict=False))
+        for group in (dict(self.problem.parameters), self.constants):
+            # A constant's value may depend on the coefficients, so they are put in second.
+            defaults = {s: v for s, v in group.items() if s not in values}
+            values |= {
+                s: numpy_function(v, list(values))(*values.values()) for s, v in defaults.items()
+            }
+        return _one_or_all(
+            tuple(numpy_function(e, list(values))(*values.values()) for e in self._proved())
+        )
+
+    def next(self) -> "Result":
+        """Search for the next distinct solution, where the conditions allow more than one."""
+        options = self.trace.options
+        return Result.of(Search(self.problem, replace(options, skip=options.skip + 1)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, ready for JSON, with expressions in SymPy's syntax."""
+        stopped, stage = self.stopped, self.stopped.last_verified
+        return {
+            "status": stopped.status,
+            "reason": stopped.reason,
+            "solution": _by_unknown(self.problem, stopped.solution) if stopped.solution else None,
+            "constants": _by_name(self.problem, stopped.constants),
+            "conditions_hold": stopped.conditions_hold,
+            "assumptions": [_text(self.problem, each) for each in stopped.assumptions],
+            "others_possible": stopped.others_possible,
+            "last_verified": stage and self._stage_dict(stage),
+            "candidates": self.trace.counts().candidates,
+            "seconds": self.seconds and round(self.seconds, 4),
+        }
+
+    def _stage_dict(self, stage: Accepted) -> dict[str, Any]:
+        return {
+            "stage": stage.stage,
+            "solution": _by_unknown(self.problem, stage.solution),
+            "held": _by_name(self.problem, stage.held),
+            "constants": _by_name(self.problem, stage.constants),
+        }
+
+    def _proved(self) -> Solution:
+        if self.stopped.solution is None:
+            raise ValueError(f"There is no solution to give ({self.status}). {self.reason}")
+        return self.stopped.solution
+
+    def __bool__(self) -> bool:
+        return self.status == "solved"
+
+    def __repr__(self) -> str:
+        problem, stopped = self.problem, self.stopped
+        if stopped.solution is None:
+            lines = [f"{stopped.status.capitalize()}. {stopped.reason}"]
+            if stage := stopped.last_verified:
+                held = f", for {_equalities(problem, stage.held)}" if stage.held else ""
+                lines += [f"Last verified stage{held}:", *_stated(problem, stage.solution)]
+            return "\n".join(lines)
+        lines = [*_stated(problem, stopped.solution)]
+        lines.append(
+            _proof(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
+        )
+        if stopped.others_possible:
+            lines.append("The conditions given leave other solutions possible.")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        from lawmind_nb.drawing.card import card_html
+
+        return card_html(self.problem, self.stopped, self.seconds)
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """The verifier's word on an answer. It is true when the answer was proved."""
+
+    problem: Problem
+    solution: Solution
+    constants: Values
+    verdict: Verdict | None  # None if the verifier was cut short
+    interruption: str = ""
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.verdict.outcome if self.verdict else "undecided"
+
+    def __bool__(self) -> bool:
+        return self.outcome == "proved"
+
+
+def _one_or_all(parts: tuple[Any, ...]) -> Any:
+    return parts if parts[1:] else parts[0]
+
+
+def _text(problem: Problem, expression: sp.Basic) -> str:
+    return str(expression)
+
+
+def _by_unknown(problem: Problem, solution: Solution) -> dict[str, str]:
+    return {u: _text(problem, e) for u, e in zip(problem.unknowns, solution, strict=True)}
+
+
+def _by_name(problem: Problem, values: Values) -> dict[str, str]:
+    return {symbol.name: _text(problem, value) for symbol, value in values}
+
+
+def _equalities(problem: Problem, values: Values) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in _by_name(problem, values).items())
+
+
+def _stated(problem: Problem, solution: Solution) -> list[str]:
+    arguments = ", ".join(map(str, problem.variables))
+    return [f"{u}({arguments}) = {e}" for u, e in _by_unknown(problem, solution).items()]
+
+
+def _proof(
+    problem: Problem,
+    hold: ConditionsHold | None,
+    constants: Values,
+    assumptions: tuple[sp.Basic, ...],
+) -> str:
+    assumed = ", ".join(_text(problem, each) for each in assumptions)
+    values = constants if hold == "exactly" else problem.parameters + constants
+    return (
+        f"Proved{f', assuming {assumed}' if assumed else ''}. The conditions hold {hold}"
+        f"{f' ({_equalities(problem, values)})' if values else ''}."
+    )
