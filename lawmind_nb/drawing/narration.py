@@ -1,0 +1,115 @@
+"""One plain sentence on what an event does, and why."""
+
+from typing import assert_never
+
+from lawmind_nb.drawing.text import plain, values_text
+from lawmind_nb.search import events
+from lawmind_nb.search.tree import Insertion
+
+_VERBS = {"+": "adds", "-": "subtracts", "*": "multiplies by", "/": "divides by", "^": "raises to"}
+_LONGEST_FORMULA = 60
+_MOST_INSERTIONS = 3
+
+
+def narrate(event: events.Event) -> str:
+    match event:
+        case events.Started(options=options) if options.strategy == "guided":
+            return "The guided search begins: the equation itself will show which positions move."
+        case events.Started():
+            return "The exhaustive search begins: it tries candidates in turn, smallest first."
+        case events.Seeded():
+            return _sentence(event.note)
+        case events.StageOpened():
+            return _stage(event)
+        case events.Pruned():
+            return _sentence(event.reason)
+        case events.Proposed():
+            return _proposal(event)
+        case events.Checked():
+            return _check(event)
+        case events.Accepted():
+            formula = ", ".join(map(plain, event.solution))
+            what = formula if len(formula) <= _LONGEST_FORMULA else f"candidate {event.candidate}"
+            scope = f" for {values_text(event.held)}" if event.held else ""
+            return f"Stage {event.stage} accepts {what}, because it passes both checks{scope}."
+        case events.Backtracked():
+            return f"The search backs out of stage {event.stage}: {_clause(event.reason)}"
+        case events.Stopped(status="solved"):
+            return (
+                "Solved: the equation is proved identically, "
+                f"and the conditions hold {event.conditions_hold}."
+            )
+        case events.Stopped():
+            return f"The search stops without a proved solution: {_clause(event.reason)}"
+    assert_never(event)
+
+
+def insertion_text(insertion: Insertion) -> str:
+    """What the insertion does, such as ``adds a·t at position 2``."""
+    terminal = plain(insertion.terminal)
+    many = "s" if insertion.positions[1:] else ""
+    where = f"position{many} {_listed([str(position) for position in insertion.positions])}"
+    if insertion.side == "left":
+        match insertion.operator:
+            case "-":
+                return f"subtracts {where} from {terminal}"
+            case "/":
+                return f"divides {terminal} by {where}"
+            case "^":
+                return f"raises {terminal} to {where}"
+    return f"{_VERBS[insertion.operator]} {terminal} at {where}"
+
+
+def _stage(stage: events.StageOpened) -> str:
+    if stage.symbol is None:
+        return (
+            f"Stage {stage.stage} assembles the proved pieces into an answer to the whole problem."
+        )
+    symbol = plain(stage.symbol)
+    aim = {
+        "variable": f"activates {symbol}, so that the tree can vary with it",
+        "coefficient": f"frees the coefficient {symbol} from its reference value",
+        "constant": f"brings in the free constant {symbol}, to widen the solution to a family",
+    }.get(stage.kind, f"activates {symbol}")
+    size = len(stage.pool)
+    return f"Stage {stage.stage} {aim}, with a pool of {size:,} insertion{'s' * (size != 1)}."
+
+
+def _proposal(proposal: events.Proposed) -> str:
+    subject, insertions = f"Candidate {proposal.candidate:,}", proposal.insertions
+    if not insertions:
+        return f"{subject} is the tree as it stands, in case it needs no insertion."
+    text = _listed([insertion_text(insertion) for insertion in insertions])
+    if len(insertions) > _MOST_INSERTIONS or len(text) > 3 * _LONGEST_FORMULA:
+        text = f"makes {len(insertions)} insertion{'s' * (len(insertions) > 1)}"
+    return f"{subject} {text}, to see whether the law then holds."
+
+
+def _check(check: events.Checked) -> str:
+    subject, law = f"candidate {check.candidate:,}", f"the {check.check}"
+    match check.method, check.outcome:
+        case "numeric", "refuted":
+            return (
+                f"Numbers reject {subject}: it misses {law} at sample points, so no proof is tried."
+            )
+        case "numeric", _:
+            return f"Numbers find no fault with {subject} in {law}, but only a proof can accept it."
+        case _, "proved":
+            return f"Substituting {subject} into {law} leaves exactly zero, which is a proof."
+        case _, "refuted":
+            where = f" at {values_text(check.point)}" if check.point else ""
+            return f"Substituting {subject} into {law} leaves a residual that is not zero{where}."
+    return f"The residual of {subject} in {law} could not be proved zero, so it is not accepted."
+
+
+def _listed(parts: list[str]) -> str:
+    return f"{', '.join(parts[:-1])} and {parts[-1]}" if parts[1:] else parts[0]
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?")) else text + "."
+
+
+def _clause(text: str) -> str:
+    """The sentence as it reads after a colon. A lone capital may be a symbol, so it is kept."""
+    return _sentence(text[0].lower() + text[1:] if text[1:2].islower() else text)

@@ -1,0 +1,132 @@
+"""Expressions as NumPy functions. The tree is walked: no source text is made or run."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike, NDArray
+from sympy.core.function import AppliedUndef
+
+Array = NDArray[Any]
+
+
+def numpy_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callable[..., Array]:
+    """A function of `symbols`, in that order, that broadcasts its arguments.
+
+    The result is real if every value is real, and complex otherwise. A pole gives inf or nan.
+    """
+    if arbitrary := sorted(str(f.func) for f in expression.atoms(AppliedUndef)):
+        raise ValueError(f"{arbitrary[0]} is an arbitrary function, so it has no values.")
+    if missing := sorted(map(str, expression.free_symbols - set(symbols))):
+        raise ValueError(f"No value is given for {', '.join(missing)}.")
+
+    def function(*arguments: ArrayLike) -> Array:
+        if len(arguments) != len(symbols):
+            raise TypeError(f"Expected a value for each of {', '.join(map(str, symbols))}.")
+        arrays = [np.asarray(argument) * 1.0 for argument in arguments]
+        with np.errstate(all="ignore"):
+            values = _evaluate(expression, dict(zip(symbols, arrays, strict=True)))
+            values = values + np.zeros(np.broadcast_shapes(*map(np.shape, arrays)))
+            return np.asarray(values.real if is_real(values).all() else values)
+
+    return function
+
+
+def is_real(values: Array) -> Array:
+    """Where the imaginary part is only rounding error, or the value is not a number at all."""
+    size = np.abs(values)
+    finite = size[np.isfinite(size)]
+    typical = np.median(finite) if finite.size else 0.0
+    return np.asarray(~(np.abs(np.imag(values)) > 1e-10 * (size + 1e-3 * typical)))
+
+
+def _evaluate(node: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
+    if node not in known:
+        known[node] = _compute(node, known)
+    return known[node]
+
+
+def _compute(node: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
+    if node in (sp.true, sp.false):
+        return bool(node)
+    if node.is_Atom:
+        number = np.complex128(node)
+        return number if number.imag else number.real
+    if isinstance(node, sp.Piecewise):
+        values, cases = zip(*([_evaluate(p, known) for p in arm] for arm in node.args), strict=True)
+        return np.select(cases, values, np.nan)
+    if node.is_Pow and node.exp.is_Integer:
+        return _evaluate(node.base, known) ** float(node.exp)
+    rule = _RULES.get(type(node).__name__)
+    if rule is None and not node.is_Function:
+        raise ValueError(f"{type(node).__name__} cannot be evaluated on an array.")
+    rule = rule or np.vectorize(lambda *point: complex(node.func(*point)), otypes=[complex])
+    arguments = [_evaluate(argument, known) for argument in node.args]
+    values = rule(*arguments)
+    # Real arithmetic is faster and overflows more gently, so leave it only where it has no answer.
+    lost = np.isnan(values) & np.isfinite(sum(arguments))
+    if np.any(lost) and (node.is_Pow or node.is_Function) and not np.iscomplexobj(values):
+        place = 0 if node.is_Pow else -1
+        arguments[place] = arguments[place] + 0j
+        return np.where(lost, rule(*arguments), values)
+    return values
+
+
+def _special(name: str, part: int | None = None) -> Callable[..., Any]:
+    def rule(*arguments: Array) -> Any:
+        from scipy import special  # slow to import, and few solutions need it
+
+        values = getattr(special, name)(*arguments)
+        return values if part is None else values[part]
+
+    return rule
+
+
+def _fold(operation: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+    return lambda *arguments: reduce(operation, arguments)
+
+
+_RULES: dict[str, Callable[..., Any]] = {
+    "Add": _fold(np.add),
+    "Mul": _fold(np.multiply),
+    "Pow": np.power,
+    "Max": _fold(np.maximum),
+    "Min": _fold(np.minimum),
+    "And": _fold(np.logical_and),
+    "Or": _fold(np.logical_or),
+    "Not": np.logical_not,
+    "Equality": np.equal,
+    "Unequality": np.not_equal,
+    "LessThan": np.less_equal,
+    "StrictLessThan": np.less,
+    "GreaterThan": np.greater_equal,
+    "StrictGreaterThan": np.greater,
+    **{name: getattr(np, name) for name in ("exp", "log", "sign", "conjugate")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"a{n}": getattr(np, f"arc{n}") for n in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "atan2": np.arctan2,
+    "cot": lambda z: 1 / np.tan(z),
+    "sec": lambda z: 1 / np.cos(z),
+    "csc": lambda z: 1 / np.sin(z),
+    "coth": lambda z: 1 / np.tanh(z),
+    "sech": lambda z: 1 / np.cosh(z),
+    "csch": lambda z: 1 / np.sinh(z),
+    "acot": lambda z: np.arctan(1 / z),
+    "acoth": lambda z: np.arctanh(1 / z),
+    "Abs": np.abs,
+    "re": np.real,
+    "im": np.imag,
+    "arg": np.angle,
+    "Heaviside": lambda z, middle: np.heaviside(np.real(z), middle),
+    "DiracDelta": lambda z, *_: np.where(z == 0, np.inf, 0.0),
+    **{name: _special(name) for name in ("erf", "erfc", "erfi", "gamma")},
+    **{f"bessel{kind}": _special(f"{kind}v") for kind in "jyik"},
+    "airyai": _special("airy", 0),
+    "airyaiprime": _special("airy", 1),
+    "airybi": _special("airy", 2),
+    "airybiprime": _special("airy", 3),
+    "LambertW": _special("lambertw"),
+    "Ei": _special("expi"),
+}

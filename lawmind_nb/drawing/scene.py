@@ -1,0 +1,188 @@
+"""What a plot of a solution shows: its axes and their ranges, its data, and its sliders."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+from sympy.core.function import AppliedUndef
+
+from lawmind_nb.drawing.numeric import Array, numpy_function
+from lawmind_nb.drawing.text import plain
+from lawmind_nb.problem import Problem, Values
+
+Settings = Mapping[sp.Symbol, float]
+_RADII = ("r", "rho")
+
+
+@dataclass(frozen=True)
+class Slider:
+    symbol: sp.Symbol
+    value: float
+    low: float
+    high: float
+    step: float
+
+
+@dataclass(frozen=True)
+class Data:
+    """A condition that gives one unknown all along the horizontal axis, such as ``u(x, 0)``."""
+
+    unknown: int
+    place: sp.Expr
+    profile: sp.Expr
+
+
+class Scene:
+    """A solution made ready to draw.
+
+    `across` is the horizontal axis. `along` is the variable that a profile is swept through:
+    time, or in a steady problem the second variable. Any further variable is sliced.
+    """
+
+    def __init__(self, problem: Problem, solution: Iterable[sp.Expr], constants: Values = ()):
+        self.problem = problem
+        solution = tuple(solution)
+        self._stand_ins = _stand_ins([*solution, *(c.residual for c in problem.conditions)])
+        self.solution = tuple(map(self._concrete, solution))
+        self.space = tuple(v for v in problem.variables if v != problem.time)
+        self.across, *others = self.space or problem.variables
+        self.along = problem.time if self.space and problem.time else next(iter(others), None)
+        reference = dict(problem.parameters)
+        self._defaults = {
+            symbol: complex(value.xreplace(reference))
+            for symbol, value in (*problem.parameters, *constants)
+        }
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(
+            f"{plain(f(*shape.variables))} is arbitrary; drawn as {plain(shape.expr)}"
+            for f, shape in self._stand_ins.items()
+        )
+
+    @cached_property
+    def data(self) -> tuple[Data, ...]:
+        found = []
+        for condition in self.problem.conditions:
+            term, *others = condition.terms
+            if others or any(term.orders) or [v for v, _ in term.at] != [self.along]:
+                continue
+            slope, place = condition.residual.diff(term.symbol), term.at[0][1]
+            if not slope.has(term.symbol) and not place.is_infinite:
+                profile = -condition.residual.xreplace({term.symbol: sp.S.Zero}) / slope
+                found.append(Data(term.unknown, place, self._concrete(profile)))
+        return tuple(found)
+
+    @cached_property
+    def sliders(self) -> tuple[Slider, ...]:
+        """Time, the sliced variables, the coefficients and the free constants."""
+        sliders = []
+        for variable in sorted(self.problem.variables, key=lambda v: v != self.along):
+            if variable != self.across:
+                low, high = self.extent(variable)
+                # Away from both ends and from the middle, where a mode often vanishes.
+                share = 0.25 if variable == self.along else 0.55
+                if variable == self.problem.time and self._runs_backward:
+                    share = 1 - share
+                value = low + share * (high - low)
+                sliders.append(Slider(variable, value, low, high, (high - low) / 100))
+        used = set().union(*(part.free_symbols for part in self.solution))
+        for symbol, number in self._defaults.items():
+            if symbol in used and not number.imag:
+                sliders.append(self._slider(symbol, number.real))
+        return tuple(sliders)
+
+    def settings(self, values: Settings | None = None) -> dict[sp.Symbol, float]:
+        return {slider.symbol: slider.value for slider in self.sliders} | dict(values or {})
+
+    def evaluate(self, expression: sp.Expr, values: Mapping[sp.Symbol, ArrayLike]) -> Array:
+        known = {s: v if v.imag else v.real for s, v in self._defaults.items()} | dict(values)
+        return numpy_function(expression, list(known))(*known.values())
+
+    def extent(self, variable: sp.Symbol, values: Settings | None = None) -> tuple[float, float]:
+        """From boundary to boundary, or far enough to see the solution change."""
+        fixed = {s: v for s, v in (values or {}).items() if s not in self.problem.variables}
+        places = [float(self.evaluate(p, fixed).real) for p in self._places(variable)]
+        finite = sorted({place for place in places if np.isfinite(place)})
+        if len(finite) > 1:
+            return finite[0], finite[-1]
+        span = self._spans[variable]
+        if variable == self.problem.time:
+            backward = self._runs_backward
+        elif finite or variable.name in _RADII:
+            backward = -np.inf in places and np.inf not in places
+        else:
+            return -span, span
+        start = finite[0] if finite else 0.0
+        return (start - span, start) if backward else (start, start + span)
+
+    def _places(self, variable: sp.Symbol) -> list[sp.Expr]:
+        terms = (term for condition in self.problem.conditions for term in condition.terms)
+        places = (place for term in terms for v, place in term.at if v == variable)
+        return [place for place in places if not place.has(*self.problem.variables)]
+
+    @cached_property
+    def _runs_backward(self) -> bool:
+        """Whether the data is given at the end: at a time named T, or after which it is complex."""
+        time, places = self.problem.time, self._places(self.problem.time)
+        if not places or places[0] == 0:
+            return False
+        start = float(self.evaluate(places[0], {}).real)
+        point = dict.fromkeys(self.space, 0.7)
+        before, after = (
+            self.evaluate(self.solution[0], point | {time: start + s}) for s in (-0.1, 0.1)
+        )
+        return str(places[0]) == "T" or (np.isrealobj(before) and np.iscomplexobj(after))
+
+    @cached_property
+    def _spans(self) -> dict[sp.Symbol, float]:
+        """A few times the distance over which the slowest function's argument changes by 1."""
+        steps = np.logspace(-12, 12, 97)
+        origin = {
+            v: next((float(self.evaluate(p, {}).real) for p in self._places(v) if p.is_finite), 0.0)
+            for v in self.problem.variables
+        }
+        arguments = {f.args[-1] for part in self.solution for f in part.atoms(sp.Function)}
+        spans = {}
+        for variable in self.problem.variables:
+            scales = []
+            for argument in arguments:
+                if isinstance(argument, sp.Expr) and argument.has(variable):
+                    moved = self.evaluate(argument, origin | {variable: origin[variable] + steps})
+                    with np.errstate(invalid="ignore"):
+                        change = np.abs(moved - self.evaluate(argument, origin))
+                    scales += list(steps[np.isfinite(change) & (change >= 0.999)][:1])
+            scale = max(scales, default=1.0)
+            scale = 1.0 if 0.3 < scale < 5 else float(f"{scale:.0e}")
+            spans[variable] = scale * (2 if variable == self.problem.time else 4)
+        return spans
+
+    def _slider(self, symbol: sp.Symbol, value: float) -> Slider:
+        size = abs(value) or 1.0
+        if symbol in dict(self.problem.parameters) and value:
+            # A coefficient keeps its sign, which the proof may have assumed.
+            low, high = sorted((value / 10, 3 * value))
+        else:
+            low, high = value - 2 * size, value + 2 * size
+        return Slider(symbol, value, low, high, size / 20)
+
+    def _concrete(self, expression: sp.Expr) -> sp.Expr:
+        if not expression.has(AppliedUndef):
+            return expression
+        for function, shape in self._stand_ins.items():
+            expression = expression.replace(function, shape)
+        return expression.doit()
+
+
+def _stand_ins(expressions: Iterable[sp.Expr]) -> dict[sp.FunctionClass, sp.Lambda]:
+    """A bump for each arbitrary function, each a little to the right of the one before."""
+    arity = {f.func: len(f.args) for part in expressions for f in part.atoms(AppliedUndef)}
+    shapes = {}
+    for shift, function in enumerate(sorted(arity, key=str)):
+        first, *rest = sp.symbols(f"s1:{arity[function] + 1}" if arity[function] > 1 else "s,")
+        bump = sp.exp(-((first - shift) ** 2) - sum(s**2 for s in rest))
+        shapes[function] = sp.Lambda((first, *rest), bump)
+    return shapes

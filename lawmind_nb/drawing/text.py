@@ -1,0 +1,138 @@
+"""Expressions as plain Unicode, for sentences, long lists and labels."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from lawmind_nb.drawing.names import name_text
+from lawmind_nb.drawing.order import Order, is_negative, primed
+from lawmind_nb.problem import Problem, Values
+
+OPERATOR_SIGNS = {"+": "+", "-": "−", "*": "×", "/": "÷", "^": "^"}
+_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_FUNCTIONS = {
+    "log": "ln",
+    "asin": "arcsin",
+    "acos": "arccos",
+    "atan": "arctan",
+    "besselj": "J",
+    "bessely": "Y",
+    "besseli": "I",
+    "besselk": "K",
+    "Abs": "abs",
+    "conjugate": "conj",
+    "Heaviside": "H",
+    "DiracDelta": "δ",
+}
+
+
+def plain(expression: sp.Basic, problem: Problem | None = None) -> str:
+    """The expression on one line.
+
+    >>> a, t, x = sp.symbols("a t x")
+    >>> plain(x**2 - 2 * a * t)
+    'x² − 2a·t'
+    """
+    return str(_Printer(Order.of(problem)).doprint(expression))
+
+
+def values_text(values: Values) -> str:
+    return ", ".join(f"{plain(symbol)} = {plain(value)}" for symbol, value in values)
+
+
+def function_text(function: sp.FunctionClass) -> str:
+    return _FUNCTIONS.get(function.__name__) or name_text(function.__name__)
+
+
+def number_text(number: float) -> str:
+    """Three significant digits."""
+    digits, _, power = f"{number:.3g}".partition("e")
+    scale = "×10" + str(int(power)).translate(_SUPERSCRIPTS) if power else ""
+    return digits.replace("-", "−") + scale
+
+
+class _Printer(StrPrinter):  # type: ignore[misc]
+    def __init__(self, order: Order) -> None:
+        super().__init__()
+        self._order = order
+
+    def _print(self, expression: Any, **settings: Any) -> str:
+        signs = {sp.pi: "π", sp.I: "i", sp.E: "e", sp.oo: "∞", -sp.oo: "−∞"}
+        if isinstance(expression, sp.Atom) and expression in signs:
+            return signs[expression]
+        return str(super()._print(expression, **settings))
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return name_text(symbol.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Float(self, number: sp.Float) -> str:
+        return number_text(float(number))
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return (str(number.p) if number.q == 1 else f"{number.p}/{number.q}").replace("-", "−")
+
+    _print_Integer = _print_Rational
+
+    def _print_Relational(self, relation: sp.Rel) -> str:
+        sign = {"==": "=", "!=": "≠", ">=": "≥", "<=": "≤"}.get(relation.rel_op, relation.rel_op)
+        return f"{self._print(relation.lhs)} {sign} {self._print(relation.rhs)}"
+
+    def _print_Add(self, total: sp.Expr, order: Any = None) -> str:
+        first, *rest = map(self._print, self._order.terms(total))
+        return first + "".join(f" − {t[1:]}" if t[0] == "−" else f" + {t}" for t in rest)
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        above, below = self._order.fraction(product)
+        text = ("−" if is_negative(product) else "") + self._factors(above)
+        if not below:
+            return text
+        return f"{text}/({self._factors(below)})" if below[1:] else f"{text}/{self._factors(below)}"
+
+    def _factors(self, factors: list[sp.Expr]) -> str:
+        parts = [f"({self._print(f)})" if f.is_Add else self._print(f) for f in factors]
+        if factors[1:] and factors[0].is_Integer and factors[1].as_base_exp()[0].is_Symbol:
+            parts[:2] = [parts[0] + parts[1]]
+        return "·".join(parts)
+
+    def _print_Pow(self, power: sp.Expr, rational: bool = False) -> str:
+        base, exponent = power.args
+        if exponent.is_Rational and exponent.is_negative:
+            return self._print_Mul(power)
+        if exponent == sp.S.Half:
+            return "√" + self._tight(base)
+        if exponent.is_Integer:
+            return self._tight(base) + str(exponent).translate(_SUPERSCRIPTS)
+        return f"{self._tight(base)}^{self._tight(exponent)}"
+
+    def _tight(self, part: sp.Expr) -> str:
+        text = self._print(part)
+        bare = (part.is_Atom and "/" not in text and text[0] != "−") or part.is_Function
+        return text if bare else f"({text})"
+
+    def _print_Function(self, function: sp.Expr) -> str:
+        return f"{function_text(function.func)}({', '.join(map(self._print, function.args))})"
+
+    def _print_BesselBase(self, function: sp.Expr) -> str:
+        order = self._tight(function.order)
+        name = name_text(function_text(function.func) + order) if order.isdigit() else None
+        return (
+            f"{name}({self._print(function.argument)})" if name else self._print_Function(function)
+        )
+
+    def _print_Derivative(self, derivative: sp.Expr) -> str:
+        return self._primed(derivative) or str(super()._print_Derivative(derivative))
+
+    def _print_Subs(self, subs: sp.Expr) -> str:
+        return self._primed(subs) or str(super()._print_Subs(subs))
+
+    def _primed(self, derivative: sp.Expr) -> str | None:
+        if not (parts := primed(derivative)):
+            return None
+        name, count, argument = parts
+        return f"{name_text(name)}{'′' * count}({self._print(argument)})"
+
+    def _print_Heaviside(self, step: sp.Expr) -> str:
+        return f"H({self._print(step.args[0])})"
