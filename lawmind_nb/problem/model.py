@@ -4,7 +4,9 @@ Every symbol is a plain ``sympy.Symbol`` with no assumptions, so that it equals 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
@@ -25,7 +27,7 @@ class Term:
     at: Values = ()  # the variables that are fixed, and where; a place may be oo or -oo
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Relation:
     """An equation or a condition, as ``residual = 0``.
 
@@ -36,7 +38,19 @@ class Relation:
     residual: sp.Expr
     terms: tuple[Term, ...]
     # The two sides as they were written, for display. Absent in a relation that was derived.
-    written: tuple[sp.Expr, sp.Expr] | None = field(default=None, compare=False)
+    written: tuple[sp.Expr, sp.Expr] | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Relation) and self._meaning == other._meaning
+
+    def __hash__(self) -> int:
+        return hash(self._meaning)
+
+    @cached_property
+    def _meaning(self) -> sp.Expr:
+        """The residual, whatever its terms are called: ``u(L,t)`` keeps its name once L is set."""
+        names = {t.symbol: sp.Symbol(f"{t.unknown} {t.orders} {t.at}") for t in self.terms}
+        return self.residual.xreplace(names)
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Relation":
         terms = tuple(
@@ -56,6 +70,43 @@ class Problem:
     parameters: Values  # every other symbol, with its reference value
     equations: tuple[Relation, ...]
     conditions: tuple[Relation, ...]
+
+    # The reader and the printer build on these types, so they are imported on first use.
+
+    @staticmethod
+    def parse(
+        equations: object, conditions: object = (), parameters: Mapping[Any, Any] | None = None
+    ) -> "Problem":
+        """Read equations and conditions, each a string, a SymPy object or a list of them.
+
+        `parameters` maps names to reference values. Any other symbol has the reference value 1.
+        """
+        return Problem.from_dict(
+            {"equations": equations, "conditions": conditions, "parameters": parameters}
+        )
+
+    @staticmethod
+    def from_dict(parts: Mapping[str, Any]) -> "Problem":
+        """Read ``{"equations": [...], "conditions": [...], "parameters": {...}}``."""
+        from lawmind_nb.problem.reading import read_problem
+
+        return read_problem(parts)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON data, from which `from_dict` gives an equal problem."""
+        from lawmind_nb.problem.reading import write_problem
+
+        return write_problem(self)
+
+    def __str__(self) -> str:
+        from lawmind_nb.problem.printing import relation_text
+
+        return "; ".join(relation_text(self, r) for r in (*self.equations, *self.conditions))
+
+    def _repr_latex_(self) -> str:
+        from lawmind_nb.problem.printing import problem_latex
+
+        return f"${problem_latex(self)}$"
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Problem":
         """The same problem with some parameters set to values."""
