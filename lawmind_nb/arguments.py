@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from difflib import get_close_matches
 from numbers import Integral, Real
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import sympy as sp
 
@@ -14,9 +14,9 @@ from lawmind_nb.search.events import Solution
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.tree import OPERATORS
 
-Written = str | sp.Basic
-Given = Written | Iterable[Written]
-Statement = Problem | Mapping[str, Any] | Given
+Written: TypeAlias = str | sp.Basic
+Given: TypeAlias = Written | Iterable[Written]
+Statement: TypeAlias = Problem | Mapping[str, Any] | Given
 
 _LONGEST = 1_000_000  # seconds; Windows cannot wait much longer
 
