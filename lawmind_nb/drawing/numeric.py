@@ -84,6 +84,16 @@ def _special(name: str, part: int | None = None) -> Callable[..., Any]:
     return rule
 
 
+def _from_below(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """On the real axis beyond 1, SymPy takes the other side of the branch cut from NumPy."""
+
+    def rule(z: Array) -> Array:
+        values = function(z)
+        return np.where((z.imag == 0) & (z.real > 1), values.conj(), values)
+
+    return rule
+
+
 def _fold(operation: Callable[[Any, Any], Any]) -> Callable[..., Any]:
     return lambda *arguments: reduce(operation, arguments)
 
@@ -105,7 +115,8 @@ _RULES: dict[str, Callable[..., Any]] = {
     "StrictGreaterThan": np.greater,
     **{name: getattr(np, name) for name in ("exp", "log", "sign", "conjugate")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{f"a{n}": getattr(np, f"arc{n}") for n in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"a{name}": getattr(np, f"arc{name}") for name in ("tan", "sinh", "cosh")},
+    **{f"a{name}": _from_below(getattr(np, f"arc{name}")) for name in ("sin", "cos", "tanh")},
     "atan2": np.arctan2,
     "cot": lambda z: 1 / np.tan(z),
     "sec": lambda z: 1 / np.cos(z),
@@ -114,7 +125,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "sech": lambda z: 1 / np.cosh(z),
     "csch": lambda z: 1 / np.sinh(z),
     "acot": lambda z: np.arctan(1 / z),
-    "acoth": lambda z: np.arctanh(1 / z),
+    "acoth": lambda z: _from_below(np.arctanh)(1 / z),
     "Abs": np.abs,
     "re": np.real,
     "im": np.imag,
@@ -129,4 +140,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "airybiprime": _special("airy", 3),
     "LambertW": _special("lambertw"),
     "Ei": _special("expi"),
+    "Si": _special("sici", 0),
+    "Ci": lambda z: _special("sici", 1)(z + 0j),
+    "sinc": lambda z: np.sinc(z / np.pi),
 }

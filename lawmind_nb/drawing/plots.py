@@ -94,14 +94,22 @@ def map_figure(
     columns = min(count, 2)
     panels = [figure.add_subplot(-(-count // columns), columns, i + 1) for i in range(count)]
     for unknown, axes in enumerate(panels):
-        u = _sample(scene, unknown, settings | {scene.across: x, upward: y[:, None]})
+        grid = settings | {scene.across: x, upward: y[:, None]}
+        u = _sample(scene, unknown, grid)
         title = name_text(scene.problem.unknowns[unknown])
         title += f" at {held}" if held else ""
         if _is_complex(u, scene.solution[unknown]):
             title = f"Re {title}"
         elif np.iscomplexobj(u):
             u, title = np.where(is_real(u), u, np.nan), f"{title} (blank: not real)"
-        _draw_map(axes, u.real, extent, palette)
+        # The colours of a plane are scaled to its data too, or a decaying mode would stand still.
+        data = [
+            scene.evaluate(d.profile, grid)
+            for d in scene.data
+            if d.unknown == unknown and not d.profile.has(sp.DiracDelta)
+        ]
+        shown = [u.real, *(g.real for g in data if upward != scene.along)]
+        _draw_map(axes, u.real, _limits(shown), extent, palette)
         axes.axhline(settings[upward], color="white", linewidth=2.4)
         axes.axhline(settings[upward], color="black", linewidth=1, linestyle="--")
         axes.set_ylim(extent[2:])
@@ -205,9 +213,13 @@ def _draw_solution(
 
 
 def _draw_map(
-    axes: Axes, u: Array, extent: tuple[float, float, float, float], palette: _Palette
+    axes: Axes,
+    u: Array,
+    limits: tuple[float, float],
+    extent: tuple[float, float, float, float],
+    palette: _Palette,
 ) -> None:
-    low, high = _limits([u])
+    low, high = limits
     signed = min(-low, high) > 0.05 * (high - low)
     if signed:
         low, high = -max(-low, high), max(-low, high)
@@ -229,11 +241,11 @@ def _limits(curves: list[Array]) -> tuple[float, float]:
     for curve in curves:
         values = curve[np.isfinite(curve)]
         if values.size:
-            low, high = np.percentile(values, [4, 96], method="nearest")
-            margin = 0.3 * (high - low)
-            cut = _poles(curve).any() and margin > 0
-            bounds.append(max(values.min(), low - margin) if cut else values.min())
-            bounds.append(min(values.max(), high + margin) if cut else values.max())
+            # On a map a small bright spot, such as a point source, would wash out the rest.
+            tail = 8 if _poles(curve).any() else 0.5 if curve.ndim > 1 else 0
+            low, high = np.percentile(values, [tail, 100 - tail], method="nearest")
+            margin = 0.5 * (high - low) or np.inf
+            bounds += [max(values.min(), low - margin), min(values.max(), high + margin)]
     low, high = float(min(bounds, default=0)), float(max(bounds, default=0))
     if high - low <= 1e-9 * abs(high):
         return low - (abs(low) or 1), high + (abs(high) or 1)

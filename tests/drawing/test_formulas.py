@@ -1,0 +1,74 @@
+import pytest
+import sympy as sp
+from matplotlib.mathtext import MathTextParser
+
+from lawmind_nb.benchmark import rows
+from lawmind_nb.drawing.latex import insertion_latex, latex, solution_latex
+from lawmind_nb.drawing.text import plain
+from lawmind_nb.problem import Problem, read_expression
+from lawmind_nb.search.tree import Insertion, forest_of
+
+A, B, a, k, t, x = sp.symbols("A B a k t x")
+f = sp.Function("f")
+
+
+@pytest.mark.parametrize(
+    ("expression", "typeset", "text"),
+    [
+        (x - a * t, "x - a t", "x − a·t"),
+        (1 - x, "1 - x", "1 − x"),
+        (A * sp.exp(-a * t) * sp.sin(x), r"A e^{-a t} \sin x", "A·exp(−a·t)·sin(x)"),
+        (x**2 + 2 * a * t + B, "x^{2} + 2 a t + B", "x² + 2a·t + B"),
+        (sp.exp(a * k**2 * t + k * x), "e^{k x + a k^{2} t}", "exp(k·x + a·k²·t)"),
+        (sp.exp(-x / 2), "e^{-x/2}", "exp(−x/2)"),
+        (-x / (2 * a), r"-\frac{x}{2 a}", "−x/(2a)"),
+        ((A - x) / (t + B), r"\frac{A - x}{t + B}", "(A − x)/(t + B)"),
+        (1 / sp.cosh(x) ** 2, r"\frac{1}{\cosh^{2} x}", "1/cosh(x)²"),
+        (3 * 2**x, r"3 \cdot 2^{x}", "3·2^x"),
+        (f(x - t).diff(x), r"f'{\left(x - t\right)}", "f′(x − t)"),
+        (sp.Symbol("lamda") * sp.Symbol("T0"), r"T_{0} \lambda", "T₀·λ"),
+        (sp.Float(1.234e-7), r"1.23 \times 10^{-7}", "1.23×10⁻⁷"),
+        (sp.Ne(a, 0), r"a \neq 0", "a ≠ 0"),
+    ],
+)
+def test_reads_like_a_handbook(expression, typeset, text):
+    assert (latex(expression), plain(expression)) == (typeset, text)
+
+
+def test_the_problem_says_which_symbols_are_variables():
+    problem = Problem.parse("T_tau + c*T_s = 0", "T(s,0) = s")
+    c, s, tau = sp.symbols("c s tau")
+    assert solution_latex(problem, [s + c * tau]) == [r"T(s, \tau) = s + c \tau"]
+
+
+def test_what_is_typeset_reads_back_as_the_same_expression():
+    for row in rows():
+        known = read_expression(row.known, row.problem)
+        if not known.has(sp.I, sp.besselj):
+            difference = read_expression(latex(known), row.problem) - known
+            point = {s: 0.3 + 0.11 * i for i, s in enumerate(sorted(known.free_symbols, key=str))}
+            assert abs(complex(difference.subs(point))) < 1e-9, row.id
+
+
+@pytest.mark.parametrize("name", [r"\href{a}{b}", "a$b%", "x_{", "<b>", "a^b~#&"])
+def test_a_name_stays_text(name):
+    typeset = latex(sp.Symbol(name))
+    assert typeset.startswith(r"\mathrm{")
+    assert r"\href" not in typeset
+    assert "$" not in typeset.replace(r"\$", "")
+    if "&" not in name:  # Matplotlib has no escape for it
+        MathTextParser("path").parse(f"${typeset}$")
+
+
+@pytest.mark.parametrize(
+    ("insertion", "expected"),
+    [
+        (Insertion((2,), "-", a * t), r"x + 1 \to x + 1 - a t"),
+        (Insertion((2,), "-", t, "left"), r"x + 1 \to t - \left(x + 1\right)"),
+        (Insertion((2,), "*", -t), r"x + 1 \to \left(x + 1\right) \times \left(-t\right)"),
+        (Insertion((2,), "/", t, "left"), r"x + 1 \to \frac{t}{x + 1}"),
+        (Insertion((2,), "^", t), r"x + 1 \to \left(x + 1\right)^{t}"),
+    ],
+)
+def test_an_insertion_keeps_its_side_and_brackets(insertion, expected):
+    assert insertion_latex(insertion, forest_of([sp.sin(x + 1)])) == expected
