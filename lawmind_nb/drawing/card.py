@@ -6,39 +6,79 @@ output of a notebook that is not yet trusted.
 
 from collections.abc import Iterable
 
+import sympy as sp
+
 from lawmind_nb.drawing.latex import latex, solution_latex, values_latex
 from lawmind_nb.drawing.markup import math, text
 from lawmind_nb.problem import Problem, Relation, Values, relation_latex
-from lawmind_nb.search.events import Accepted, Stopped
+from lawmind_nb.search.events import Accepted, Solution, Stopped
+from lawmind_nb.verify import Check, ConditionsHold, Verdict
+
+_Rows = list[tuple[str, str]]  # a label, and HTML
 
 _HEADLINES = {
     "solved": ("✓ Solved and proved", "#2e9e4f"),
     "unproved": ("? Found, but not proved", "#e07b00"),
     "not found": ("✗ No closed form found", "#d9534f"),
     "timeout": ("✗ Out of time", "#e07b00"),
+    "proved": ("✓ Proved", "#2e9e4f"),
+    "refuted": ("✗ Refuted", "#d9534f"),
+    "undecided": ("? Undecided", "#e07b00"),
 }
+_LONGEST_RESIDUAL = 150  # operations
 _MUTED = "color:var(--jp-content-font-color2,#616161)"
 # A formula cannot wrap, so a long one scrolls. The padding keeps its tall brackets in view.
 _SCROLLS = "overflow-x:auto;overflow-y:hidden;padding:0.2em 0"
 
 
 def card_html(problem: Problem, stopped: Stopped, seconds: float | None = None) -> str:
+    """How a search ended."""
     headline, accent = _HEADLINES[stopped.status]
     if seconds is not None:
         headline += f' <span style="font-weight:normal;{_MUTED}">· {seconds:.2f} s</span>'
+    if stopped.solution is None:
+        return _card(problem, headline, accent, None, _shortfall(problem, stopped))
+    facts = _proof(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
+    others = (
+        "Possible: the conditions given are too few to single this one out."
+        if stopped.others_possible
+        else "None expected from these conditions, though uniqueness is not proved."
+    )
+    return _card(problem, headline, accent, stopped.solution, [*facts, ("Other solutions", others)])
+
+
+def verdict_html(
+    problem: Problem,
+    solution: Solution,
+    constants: Values,
+    verdict: Verdict | None,
+    interruption: str = "",
+) -> str:
+    """What the verifier says of an answer. With no verdict, `interruption` says why."""
+    if verdict is None:
+        facts = [("Reason", text(interruption))]
+    elif verdict.outcome == "proved":
+        facts = _proof(problem, verdict.conditions_hold, constants, verdict.assumptions)
+    else:
+        facts = [
+            ("Equation check", _check(problem, problem.equations, verdict.equations)),
+            ("Condition check", _check(problem, problem.conditions, verdict.conditions)),
+            *_assuming(problem, verdict.assumptions),
+        ]
+    return _card(problem, *_HEADLINES[verdict.outcome if verdict else "undecided"], solution, facts)
+
+
+def _card(
+    problem: Problem, headline: str, accent: str, solution: Solution | None, facts: _Rows
+) -> str:
+    answer = "".join(
+        f'<div style="font-size:1.35em;{_SCROLLS}">{math(line, display=True)}</div>'
+        for line in (solution_latex(problem, solution) if solution else ())
+    )
     reading = [
         (_plural("Equation", problem.equations), _relations(problem, problem.equations)),
         (_plural("Condition", problem.conditions), _relations(problem, problem.conditions)),
     ]
-    if stopped.solution is None:
-        answer, facts = "", _shortfall(problem, stopped)
-    else:
-        lines = "".join(
-            f'<div style="{_SCROLLS}">{math(line, display=True)}</div>'
-            for line in solution_latex(problem, stopped.solution)
-        )
-        answer = f'<div style="font-size:1.35em;margin:0.4em 0">{lines}</div>'
-        facts = _facts(problem, stopped)
     return (
         '<div class="lawmind-card" style="box-sizing:border-box;max-width:60em;padding:0.6em 1em;'
         "line-height:1.45;color:var(--jp-content-font-color1,#1a1a1a);border-radius:4px;"
@@ -47,31 +87,46 @@ def card_html(problem: Problem, stopped: Stopped, seconds: float | None = None) 
     )
 
 
-def _facts(problem: Problem, stopped: Stopped) -> list[tuple[str, str]]:
-    holds = (
-        "The conditions hold exactly" if problem.conditions[1:] else "The condition holds exactly"
-    )
-    if stopped.conditions_hold == "at reference values":
-        holds = holds.replace("exactly", f"at the reference values {_values(problem.parameters)}")
-    if stopped.constants:
-        holds += f", when {_values(stopped.constants)}"
-    equation = "The equations hold" if problem.equations[1:] else "The equation holds"
-    facts = [("Proved", f"{equation} identically. {holds}.")]
-    if stopped.constants:
-        names = ", ".join(math(latex(symbol)) for symbol, _ in stopped.constants)
-        facts.append((_plural("Free constant", stopped.constants), names))
-    if stopped.assumptions:
-        facts.append(("Assuming", ", ".join(math(latex(a, problem)) for a in stopped.assumptions)))
-    others = (
-        "Possible: the conditions given are too few to single this one out."
-        if stopped.others_possible
-        else "None expected: there are as many conditions as the problem calls for. "
-        "Uniqueness is not proved."
-    )
-    return [*facts, ("Other solutions", others)]
+def _proof(
+    problem: Problem, hold: ConditionsHold | None, constants: Values, assumed: tuple[sp.Basic, ...]
+) -> _Rows:
+    proved = "The equations hold" if problem.equations[1:] else "The equation holds"
+    proved += " identically."
+    if problem.conditions:
+        subject = "The conditions hold" if problem.conditions[1:] else "The condition holds"
+        how = (
+            "exactly"
+            if hold == "exactly"
+            else f"at the reference values {_values(problem.parameters)}"
+        )
+        when = f", when {_values(constants)}" if constants else ""
+        proved += f" {subject} {how}{when}."
+    names = ", ".join(math(latex(symbol)) for symbol, _ in constants)
+    free = [(_plural("Free constant", constants), names)] if constants else []
+    return [("Proved", proved), *free, *_assuming(problem, assumed)]
 
 
-def _shortfall(problem: Problem, stopped: Stopped) -> list[tuple[str, str]]:
+def _assuming(problem: Problem, assumptions: tuple[sp.Basic, ...]) -> _Rows:
+    listed = ", ".join(math(latex(assumption, problem)) for assumption in assumptions)
+    return [("Assuming", listed)] if assumptions else []
+
+
+def _check(problem: Problem, relations: tuple[Relation, ...], check: Check) -> str:
+    if check.outcome == "proved":
+        return "✓ Proved."
+    which = (
+        "it" if check.relation is None else math(relation_latex(problem, relations[check.relation]))
+    )
+    if check.outcome == "refuted":
+        finding = f"✗ Refuted: {which} fails{f' at {_values(check.point)}' if check.point else ''}."
+    else:
+        finding = f"? Undecided: {which} could be neither proved nor refuted."
+    if sp.count_ops(check.residual) > _LONGEST_RESIDUAL:
+        return f"{finding} The residual is too long to show."
+    return f"{finding}<br>Residual: {math(latex(check.residual, problem), display=True)}"
+
+
+def _shortfall(problem: Problem, stopped: Stopped) -> _Rows:
     last = stopped.last_verified
     reached = _stage(problem, last) if last else "None."
     return [("Reason", text(stopped.reason)), ("Last verified stage", reached)]
@@ -89,7 +144,7 @@ def _stage(problem: Problem, stage: Accepted) -> str:
     return f"{formulas}<br>Stage {stage.stage}, verified{scope}."
 
 
-def _rows(rows: Iterable[tuple[str, str]]) -> str:
+def _rows(rows: _Rows) -> str:
     return "".join(
         '<div style="display:flex;align-items:baseline">'
         f'<div style="width:8.5em;min-width:8.5em;{_MUTED}">{label}</div>'

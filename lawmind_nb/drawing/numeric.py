@@ -87,7 +87,7 @@ def _special(name: str, part: int | None = None) -> Callable[..., Any]:
 def _from_below(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """On the real axis beyond 1, SymPy takes the other side of the branch cut from NumPy."""
 
-    def rule(z: Array) -> Array:
+    def rule(z: Array) -> Any:
         values = function(z)
         return np.where((z.imag == 0) & (z.real > 1), values.conj(), values)
 
@@ -125,7 +125,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "sech": lambda z: 1 / np.cosh(z),
     "csch": lambda z: 1 / np.sinh(z),
     "acot": lambda z: np.arctan(1 / z),
-    "acoth": lambda z: _from_below(np.arctanh)(1 / z),
+    "acoth": lambda z: _from_below(np.arctanh)(1 / z + 0),  # the sum clears a negative zero
     "Abs": np.abs,
     "re": np.real,
     "im": np.imag,

@@ -1,11 +1,12 @@
 import pytest
 import sympy as sp
 
-from lawmind_nb.drawing.card import card_html
+from lawmind_nb.drawing.card import card_html, verdict_html
 from lawmind_nb.drawing.narration import narrate
 from lawmind_nb.problem import Problem
 from lawmind_nb.search.events import Accepted, Backtracked, Checked, Proposed, StageOpened, Stopped
 from lawmind_nb.search.tree import Insertion, forest_of
+from lawmind_nb.verify import Check, Verdict
 
 A, a, t, x = sp.symbols("A a t x")
 ONE = sp.S.One
@@ -42,6 +43,15 @@ def test_an_unsolved_card_gives_the_reason_as_text_and_the_last_stage():
     assert r"e^{-t} \sin x" in card
     assert r"only at \(a = 1\)" in card
     assert "Solved" not in card
+
+
+def test_a_verdict_names_the_check_that_fails_and_where():
+    verdict = Verdict(Check("refuted", a * sp.sin(x), 0, ((x, ONE),)), Check("proved"), "exactly")
+    card = verdict_html(HEAT, (sp.sin(x),), (), verdict)
+    assert r"fails at \(x = 1\)" in card
+    assert r"a \sin x" in card
+    assert "identically" not in card
+    assert "Undecided" in verdict_html(HEAT, (x,), (), None, "The time ran out.")
 
 
 @pytest.mark.parametrize(
