@@ -23,6 +23,17 @@ class Tree:
     children: tuple["Tree", ...] = ()
     inserted: bool = field(default=False, compare=False)  # put there by the latest insertions
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Leaves the cached values behind: they are large, and a hash is private to its process.
+        return Tree, (self.head, self.children, self.inserted)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.head, self.children))
+
     @cached_property
     def size(self) -> int:
         return 1 + sum(child.size for child in self.children)

@@ -1,0 +1,59 @@
+"""The paper's strategy: every candidate that the pool allows, the smallest first."""
+
+from itertools import combinations, product
+
+import numpy as np
+import sympy as sp
+
+from lawmind_nb.search.events import Pruned
+from lawmind_nb.search.freedom import novelty
+from lawmind_nb.search.options import Options, V
+from lawmind_nb.search.slots import Slot
+from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage
+from lawmind_nb.search.taylor import NotAnalytic
+from lawmind_nb.search.tree import Insertion, Side, Tree, insert, nodes
+
+SIDES: tuple[Side, ...] = ("right", "left")
+
+
+def exhaustive(options: Options, stage: Stage) -> Offers:
+    state, forest = stage.state, stage.forest
+    known = {*state.problem.variables, *stage.active, *state.constants, stage.symbol}
+    variants = dict.fromkeys(terminal.xreplace({V: stage.symbol}) for terminal in options.terminals)
+    terminals = [t for t in variants if t.has(stage.symbol) and t.free_symbols <= known]
+    at = [
+        [
+            Insertion((position,), operator, terminal, side)
+            for terminal, operator, side in product(terminals, options.functions, SIDES)
+        ]
+        for position in nodes(forest)
+    ]
+    yield stage.opened(forest, terminals, options.functions, (i for here in at for i in here))
+    for size in range(stage.kind == "constant", (1 if stage.hopeful else len(at)) + 1):
+        for positions in combinations(at, size):
+            for insertions in product(*positions):
+                candidate = Candidate(insertions, insert(forest, insertions), state.constants)
+                if stage.kind == "constant":
+                    yield _with_constant(stage, candidate)
+                else:
+                    yield candidate
+
+
+def _with_constant(stage: Stage, candidate: Candidate) -> Candidate | Pruned:
+    """A constant starts at 1, or at 0 where it is only added. It must widen the family."""
+    added = all(
+        i.operator in "+-" and i.terminal.subs(stage.symbol, 0) == 0 for i in candidate.insertions
+    )
+    constants = stage.state.constants | {stage.symbol: sp.S.Zero if added else sp.S.One}
+    candidate = Candidate(candidate.insertions, candidate.forest, constants)
+    if any(misfit > TOLERANCE for misfit in stage.equation_misfits(candidate)):
+        return candidate
+    forest = candidate.forest
+    slots = [Slot((p,), "+") for p, node in nodes(forest).items() if node == Tree(stage.symbol)]
+    try:
+        columns = novelty(stage, forest, slots, constants)
+    except NotAnalytic:
+        return Pruned(1, "It cannot be told whether this constant adds anything new.")
+    if np.linalg.norm(columns.sum(axis=1)) > 1e-8 * np.linalg.norm(columns):
+        return candidate
+    return Pruned(1, "This constant would add nothing that the earlier ones do not give.")

@@ -1,0 +1,175 @@
+"""The lines of attack on a problem, in the order in which they are tried."""
+
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from lawmind_nb.problem import Problem
+from lawmind_nb.search import generalise, superposition
+from lawmind_nb.search.events import Event, Seeded, Solution
+from lawmind_nb.search.numbers import is_awkward
+from lawmind_nb.search.seeds import Seed, seeds
+from lawmind_nb.search.slots import roots
+from lawmind_nb.search.stage import Bindings, Candidate, Stage, State
+from lawmind_nb.search.stages import Run, Stream, activate_coefficients, first, run_stage, then
+from lawmind_nb.search.terms import is_linear, source, split
+from lawmind_nb.search.tidy import tidy
+from lawmind_nb.search.tree import Insertion, forest_of, insert
+
+_MANY_TERMS = 4  # from here on, one term at a time is quicker than all at once
+
+
+def lines(run: Run) -> Stream:
+    """Each state is a proved solution of the user's problem."""
+    problem = run.problem
+    if run.options.strategy == "exhaustive":
+        for seed in seeds(problem)[:1]:
+            yield from _from_seed(run, problem, seed, dict(problem.parameters), "")
+        return
+    if generalise.is_rough(problem):
+        yield from _by_way_of(run, generalise.hide_profiles(problem))
+    else:
+        yield from _attacks(run, problem, "")
+        yield from _by_way_of(run, generalise.hide_numbers(problem))
+    yield from _by_way_of(run, generalise.smooth(problem))
+
+
+def _attacks(run: Run, problem: Problem, note: str) -> Stream:
+    faces = seeds(problem)
+    complete = bool(faces) and faces[0].complete
+    terms = sum(len(split(source(c), problem.variables)) for c in faces[0].own) if complete else 0
+    apart = _term_by_term(run, problem, note)
+    if terms >= _MANY_TERMS:
+        yield from apart
+    bounded = len(faces) > 1 and not complete
+    fitted = (
+        item for held in _references(problem) for item in _from_seed(run, problem, None, held, note)
+    )
+    if bounded:
+        yield from fitted
+        yield from apart
+    for seed in faces[: 1 if complete else 3]:
+        yield from _direct(run, problem, seed, note)
+    yield from apart
+    yield from fitted
+
+
+def _references(problem: Problem) -> Iterator[Bindings]:
+    """The given values; then unrelated ones, because equal values hide structure."""
+    given = dict(problem.parameters)
+    if any(is_awkward(value) or abs(value) > 12 for value in given.values()):
+        yield {name: sp.sign(value) for name, value in given.items()}
+    else:
+        yield given
+    if given:
+        yield {
+            name: (sp.sign(v) or 1) * sp.Integer(sp.prime(n + 1))
+            for n, (name, v) in enumerate(given.items())
+        }
+
+
+def _direct(run: Run, problem: Problem, seed: Seed, note: str) -> Stream:
+    references = list(_references(problem))
+    if run.options.conditions == "reference" and problem is run.problem:
+        references[0] = dict(problem.parameters)
+    for held in references:
+        yield from _from_seed(run, problem, seed, held, note)
+
+
+def _from_seed(run: Run, problem: Problem, seed: Seed | None, held: Bindings, note: str) -> Stream:
+    """The paper's sequence of stages. With no seed, the first stage builds on nothing."""
+    if seed is None:
+        variable, data = problem.time or problem.variables[-1], (sp.S.Zero,) * len(problem.unknowns)
+        start = (
+            "The tree starts empty, and may take the terms that the sources and conditions hold."
+        )
+    else:
+        variable, data = seed.variable, seed.data
+        start = f"The tree starts as the data at {seed.variable} = {seed.origin}."
+    yield Seeded(
+        problem, forest_of(data), (variable, *held), tuple(held.items()), f"{note} {start}".strip()
+    )
+    lenient = (
+        run.options.conditions == "reference"
+        and problem is run.problem
+        and held == dict(problem.parameters)
+    )
+
+    def coefficients(state: State) -> Stream:
+        reached = yield from first(activate_coefficients(run, state, hopeful=lenient))
+        if reached is None and lenient:
+            reached = yield from first(activate_coefficients(run, replace(state, exact=False)))
+        if reached is not None:
+            yield reached
+
+    choices = 1 if seed is None or seed.complete else 4 + 2 * run.options.skip
+    stage = Stage(State(problem, data, held, seed=seed), "variable", variable)
+    yield from then(run_stage(run, stage, choices=choices), coefficients)
+
+
+def _by_way_of(run: Run, general: generalise.Generalisation | None) -> Stream:
+    if general is not None:
+        yield from then(
+            _attacks(run, general.problem, general.note),
+            lambda state: _assemble(
+                run, run.problem, tuple(map(general.restore, state.solution)), (), general.ending
+            ),
+        )
+
+
+def _term_by_term(run: Run, problem: Problem, note: str) -> Stream:
+    if not is_linear(problem):
+        return
+    parts = superposition.parts(problem)
+    base, pieces = (sp.S.Zero,) * len(problem.unknowns), []
+    for number, part in enumerate(parts, start=1):
+        about = f"{note} The problem is linear, so it is taken in parts: this is {number} of {len(parts)}."
+        found = yield from _pieces(run, part, about.strip())
+        if not found and (part.forced or seeds(problem)[0].complete):
+            return
+        if part.forced:
+            base = tuple(map(sp.Add, base, found[0]))
+        else:
+            pieces += found
+    if parts and (weights := superposition.weights(problem, base, pieces)) is not None:
+        insertions = [
+            Insertion((root,), "+", weight * u)
+            for weight, piece in zip(weights, pieces, strict=True)
+            for root, u in zip(roots(forest_of(base)), piece, strict=True)
+            if weight * u != 0
+        ]
+        yield from _assemble(
+            run, problem, base, insertions, "The conditions fix the weight of each part."
+        )
+
+
+def _pieces(
+    run: Run, part: superposition.Part, note: str
+) -> Generator[Event, None, list[Solution]]:
+    found: list[Solution] = []
+    for item in _direct(run, part.problem, seeds(part.problem)[0], note):
+        if not isinstance(item, State):
+            yield item
+        elif item.solution not in found:
+            found.append(item.solution)
+            if len(found) == part.pieces:
+                return found
+    for fallback in part.fallbacks:
+        found += yield from _pieces(run, fallback, note)
+    return found
+
+
+def _assemble(
+    run: Run, problem: Problem, base: Solution, insertions: Sequence[Insertion], note: str
+) -> Stream:
+    if any(u.has(sp.nan, sp.zoo) for u in base):
+        return
+    stage = Stage(State(problem, base, active=dict(problem.parameters)), "assembly")
+    yield Seeded(problem, stage.forest, (), (), note)
+    forest = insert(stage.forest, insertions)
+    opened = stage.opened(stage.forest, (i.terminal for i in insertions), "+", insertions)
+    candidate = Candidate(
+        tuple(insertions), forest, {}, tuple(tidy(tree.expression) for tree in forest)
+    )
+    yield from run_stage(run, stage, iter([opened, candidate]))

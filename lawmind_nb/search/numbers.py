@@ -1,0 +1,116 @@
+"""Suggest the exact number behind a float."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import combinations
+from math import inf, log10
+
+import mpmath
+import sympy as sp
+
+_PARTNERS = {sp.sin: sp.cos, sp.cos: sp.sin, sp.sinh: sp.cosh, sp.cosh: sp.sinh}
+_PLAIN = 4.0  # digits that a fraction may have and still need no better explanation
+
+
+class Unrecognised(Exception):
+    """No exact form fits the numbers."""
+
+
+def is_awkward(number: sp.Expr) -> bool:
+    """A fraction too long to be read back from a float once it is mixed with others."""
+    return bool(number.is_Rational and abs(number.p) * number.q > 500)
+
+
+def _fraction(x: float) -> tuple[float, int, int]:
+    """The digits in p and q, then p and q, for the first p/q that is too near x to be luck."""
+    p, q, last_p, last_q, rest = 1, 0, 0, 1, abs(x)
+    while rest < 1e15 and q < 1e9:
+        whole = int(rest)
+        p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
+        error = abs(abs(x) - p / q)
+        if error <= 1e-8 * abs(x) and error * q * q < (1e-2 if q == 1 else 1e-4):
+            return log10(max(p, 1) * q), p if x > 0 else -p, q
+        rest = 1 / (rest - whole) if rest != whole else inf
+    return inf, 0, 1
+
+
+class Numbers:
+    """Fractions, their square roots, and their multiples of numbers that the problem holds."""
+
+    def __init__(self, expressions: Iterable[sp.Expr]) -> None:
+        self._expressions = expressions
+
+    @cached_property
+    def _units(self) -> list[tuple[float, complex, tuple[tuple[sp.Expr, int], ...]]]:
+        """Products of the problem's numbers, each with what it costs, in digits, to use it."""
+        atoms: dict[sp.Expr, None] = {}
+        for expression in self._expressions:
+            for part in sp.preorder_traversal(expression):
+                if not isinstance(part, sp.Expr) or not part.is_number or not part.is_finite:
+                    continue
+                if is_awkward(part) or not (part.is_Rational or part.is_Mul or part == sp.I):
+                    atoms[part] = None
+                if part.func in _PARTNERS:
+                    atoms[_PARTNERS[part.func](*part.args)] = None
+        values = {
+            a: z for a in sorted(atoms, key=sp.count_ops)[:12] if abs(z := complex(a)) > 1e-30
+        }
+        units = [((a, n),) for a in values for n in (1, -1, 2, -2, 3, 4)]
+        powers = [(m, n) for m in (1, -1, 2) for n in (1, -1, 2)]
+        units += [((a, m), (b, n)) for a, b in combinations(values, 2) for m, n in powers]
+        return [
+            (
+                sum(0.5 + 0.2 * abs(n) for _, n in unit),
+                complex(mpmath.fprod(values[a] ** n for a, n in unit)),
+                unit,
+            )
+            for unit in units
+        ]
+
+    def exact(self, z: complex) -> sp.Expr:
+        z = complex(z)
+        if not abs(z) < inf:
+            raise Unrecognised
+        if min(abs(z.real), abs(z.imag)) <= 1e-8 * abs(z):
+            return self._along(z) if z else sp.S.Zero
+        try:
+            return self._along(z.real) + self._along(z.imag * 1j)
+        except Unrecognised:
+            return self._along(z)
+
+    def _along(self, z: complex) -> sp.Expr:
+        best = self._over(z, 0, 1, ())
+        if best[0] > _PLAIN:
+            best = min([best, *(self._over(z, *unit) for unit in self._units)], key=lambda b: b[0])
+        digits, root, parts, unit = best
+        if digits > 2 * _PLAIN and (found := self._sum(z)) is not None:
+            return found
+        if digits > (inf if not unit and root == 1 else 9) or digits == inf:
+            raise Unrecognised
+        (_, p, q), (_, r, s) = parts
+        number = sp.Rational(p, q) + sp.Rational(r, s) * sp.I
+        number = sp.Mul(number if root == 1 else sp.sqrt(number), *(a**n for a, n in unit))
+        return -number if root == 2 and (complex(number) / z).real < 0 else number
+
+    @staticmethod
+    def _over(
+        z: complex, cost: float, value: complex, unit: tuple[tuple[sp.Expr, int], ...]
+    ) -> tuple[float, int, list[tuple[float, int, int]], tuple[tuple[sp.Expr, int], ...]]:
+        """z as a unit times a fraction or its square root, whichever takes fewer digits."""
+        options = []
+        for root in (1, 2):
+            w = (z / value) ** root
+            parts = [_fraction(x if abs(x) > 1e-8 * abs(w) else 0) for x in (w.real, w.imag)]
+            options.append((cost + root - 1 + parts[0][0] + parts[1][0], root, parts, unit))
+        return min(options, key=lambda option: option[0])
+
+    def _sum(self, z: complex) -> sp.Expr | None:
+        """A fraction plus a multiple of one unit."""
+        x, turn = (z.real, sp.S.One) if abs(z.real) > abs(z.imag) else (z.imag, sp.I)
+        for _, value, unit in self._units:
+            if len(unit) > 1 or value.imag or unit[0][0].is_Rational:
+                continue
+            found = mpmath.pslq([x, 1, value.real], tol=1e-12, maxcoeff=1000, maxsteps=200)
+            if found and all(found):
+                return -turn * (found[1] + found[2] * unit[0][0] ** unit[0][1]) / found[0]
+        return None

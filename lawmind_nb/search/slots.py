@@ -1,0 +1,123 @@
+"""Slots: insertions whose terminal is a still unknown function theta of the stage's symbol."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from lawmind_nb.search.tree import Forest, Insertion, Tree, nodes
+
+THETA = sp.Function("theta")
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One of ``node + θ term``, ``node * exp(θ term)`` and ``node / (1 + θ node)``.
+
+    At θ = 0, each gives back the node.
+    """
+
+    positions: tuple[int, ...]
+    operator: str
+    term: sp.Expr = sp.S.One
+
+    def insertion(self, terminal: sp.Expr) -> Insertion:
+        return Insertion(
+            self.positions, self.operator, terminal, "left" if self.operator == "*" else "right"
+        )
+
+    def unknown(self, symbol: sp.Symbol, forest: Forest) -> Insertion:
+        """The slot as an entry of the pool."""
+        term = nodes(forest)[self.positions[0]].expression if self.operator == "/" else self.term
+        return self.insertion(_unknown_terminal(self.operator, term, symbol))
+
+
+@lru_cache(maxsize=1024)
+def _unknown_terminal(operator: str, term: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    theta = THETA(symbol) * term
+    if operator == "/":
+        return 1 + theta
+    return sp.exp(theta) if operator == "*" and term != 1 else theta
+
+
+def roots(forest: Forest) -> list[int]:
+    return [1 + sum(tree.size for tree in forest[:n]) for n in range(len(forest))]
+
+
+def children(position: int, node: Tree) -> Iterator[tuple[int, Tree]]:
+    position += 1
+    for child in node.children:
+        yield position, child
+        position += child.size
+
+
+def plain_slots(forest: Forest, exponents: bool = True) -> list[Slot]:
+    """A slot at each position, and a shared one wherever a subtree repeats. Simplest first."""
+    every = nodes(forest)
+    skipped: set[tuple[int, str]] = set()
+    for position, node in every.items():
+        below = list(children(position, node))
+        if not isinstance(node.head, str):  # the index of a Bessel function stays
+            skipped |= {(p, operator) for p, _ in below[:-1] for operator in "+*"}
+        elif node.head == "^" and below[1][1].size == 1 and below[1][1].head.is_number:
+            skipped |= {(below[1][0], operator) for operator in ("*" if exponents else "+*")}
+    groups = [(position,) for position in every] + _shared(forest)
+    return [
+        Slot(group, operator)
+        for group in groups
+        for operator in "*+"
+        if not any((position, operator) in skipped for position in group)
+    ]
+
+
+def _shared(forest: Forest) -> list[tuple[int, ...]]:
+    """For each repeated subtree of a tree, the same place in every copy of it."""
+    groups: dict[tuple[int, ...], None] = {}
+    for root, tree in zip(roots(forest), forest, strict=True):
+        copies = defaultdict(list)
+        for position, node in enumerate(tree.walk(), start=root):
+            if node.children or node.head.is_Symbol:
+                copies[node].append(position)
+        for node, positions in copies.items():
+            for offset in range(node.size if positions[1:] else 0):
+                groups[tuple(position + offset for position in positions)] = None
+    return list(groups)
+
+
+def root_slots(forest: Forest, operator: str, terms: Iterable[sp.Expr]) -> list[Slot]:
+    return [Slot((root,), operator, term) for term in terms for root in roots(forest)]
+
+
+def inner_slots(forest: Forest, terms: Sequence[sp.Expr]) -> list[Slot]:
+    """Terms added to each argument of a function and to each inner sum."""
+    every = nodes(forest)
+    places = {position for position, node in every.items() if node.head == "+"}
+    for position, node in every.items():
+        if node.children and not isinstance(node.head, str):
+            places.add(list(children(position, node))[-1][0])
+    groups = [(p,) for p in sorted(places)] + [g for g in _shared(forest) if g[0] in places]
+    return [Slot(group, "+", term) for term in terms for group in groups]
+
+
+def variable_slots(forest: Forest, variables: Sequence[sp.Symbol]) -> list[Slot]:
+    """Projective changes of the variables and of the unknowns: x + θ y, x/(1 + θ x), u/(1 + θ u)."""
+    slots = root_slots(forest, "/", [sp.S.One])
+    for root, tree in zip(roots(forest), forest, strict=True):
+        for variable in variables:
+            group = tuple(p for p, node in enumerate(tree.walk(), root) if node == Tree(variable))
+            if group:
+                slots.append(Slot(group, "/"))
+                slots += [Slot(group, "+", other) for other in variables if other != variable]
+    return slots
+
+
+def with_imaginary(slots: Sequence[Slot]) -> list[Slot]:
+    """Where θ must be real, because the equation holds a conjugate, each slot has a twin."""
+    return [*slots, *(replace(s, term=sp.I * s.term) for s in slots if s.operator != "/")]
+
+
+def nesting(slot: Slot) -> tuple[int, tuple[int, ...]]:
+    """The order of slots at one position, innermost first."""
+    return "/*+".index(slot.operator), slot.positions

@@ -1,0 +1,98 @@
+"""The smallest sets of columns that span a right-hand side."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from lawmind_nb.search.taylor import Array
+
+NOISE = 1e-9  # relative to the size that a quantity had before it cancelled
+
+
+def parallel_classes(columns: Array) -> list[list[int]]:
+    """Group unit columns that point the same way, in their order."""
+    alike = abs(columns.conj().T @ columns) > 1 - 1e-13
+    classes: dict[int, list[int]] = {}
+    for index, first in enumerate(alike.argmax(axis=0) if alike.size else ()):
+        classes.setdefault(first, []).append(index)
+    return list(classes.values())
+
+
+def beyond(basis: Array, vectors: Array) -> Array:
+    """What is left of the vectors outside the span of the basis's columns."""
+    if not basis.size:
+        return vectors
+    left, sizes, _ = np.linalg.svd(basis, full_matrices=False)
+    left = left[:, sizes > 1e-12 * sizes[0]]
+    return vectors - left @ (left.conj().T @ vectors)  # type: ignore[no-any-return]
+
+
+def spanning_sets(
+    matrix: Array, target: Array, noise: float, fixed: Sequence[int] = ()
+) -> Iterator[tuple[int, ...]]:
+    """Sets of columns that, with the `fixed` ones, span the target to within `noise`.
+
+    Small sets come first, then those of early columns. Columns are at most of unit length, and
+    much shorter ones count as zero. Of parallel columns the first is taken, then each other one.
+    """
+    both = beyond(matrix[:, list(fixed)], np.column_stack([matrix, target]))
+    lengths = np.linalg.norm(both[:, :-1], axis=0)
+    alive = np.flatnonzero(lengths > NOISE)
+    columns, target = both[:, alive] / lengths[alive], both[:, -1]
+    classes = parallel_classes(columns)
+    columns = columns[:, [members[0] for members in classes]]
+    for chosen in _supports(columns, target, noise):
+        if np.linalg.norm(beyond(columns[:, chosen], target)) > noise:
+            continue
+        first = [classes[n][0] for n in chosen]
+        yield tuple(alive[first])
+        for n in chosen:
+            for other in classes[n][1:]:
+                yield tuple(alive[[other if m == classes[n][0] else m for m in first]])
+
+
+def _basis(columns: Array) -> list[int]:
+    """Independent columns, early ones first as long as they keep the basis well conditioned."""
+    rest, basis = columns.copy(), []
+    while rest.size and (lengths := np.linalg.norm(rest, axis=0)).max() > 1e-8:
+        pick = int(np.argmax(lengths > 0.01 * lengths.max()))
+        unit = rest[:, pick] / lengths[pick]
+        rest -= np.outer(unit, unit.conj() @ rest)
+        basis.append(pick)
+    return basis
+
+
+def _supports(columns: Array, target: Array, noise: float) -> Iterator[list[int]]:
+    """Branch on a row of the tableau: one of the columns with an entry there must be in the set."""
+    basis = _basis(columns)
+    if not basis or np.linalg.norm(beyond(columns[:, basis], target)) > noise:
+        return
+    both = np.column_stack([columns, target / np.linalg.norm(target)])
+    tableau, _, _, sizes = np.linalg.lstsq(columns[:, basis], both)
+    zero = max(1e-9, 1e-13 / sizes[-1])
+    ticket = count()
+    # Each entry: a bound on the set's size, its cost, the columns chosen and those ruled out.
+    heap = [(0, 0, next(ticket), tableau, tuple[int, ...](), frozenset[int]())]
+    fallback = set()
+    for _ in range(400):
+        if not heap:
+            return
+        *_, tableau, chosen, barred = heapq.heappop(heap)
+        entries = abs(tableau) > zero
+        wanted = np.flatnonzero(entries[:, -1])
+        if not wanted.size:
+            yield sorted(chosen)
+            continue
+        fallback.add(tuple(sorted({*chosen, *(basis[row] for row in wanted)})))
+        entries[:, list(barred)] = False
+        row = wanted[entries[wanted].sum(axis=1).argmin()]
+        for column in map(int, np.flatnonzero(entries[row, :-1])):
+            reduced = tableau - np.outer(tableau[:, column], tableau[row] / tableau[row, column])
+            grown = (*chosen, column)
+            bound = len(grown) + bool((abs(reduced[:, -1]) > zero).any())
+            heapq.heappush(heap, (bound, sum(grown), next(ticket), reduced, grown, barred))
+            barred |= {column}
+    # Too large to be sure of the smallest: the best complete sets that were met on the way.
+    yield from map(list, sorted(fallback, key=lambda s: (len(s), sum(s), s))[:8])

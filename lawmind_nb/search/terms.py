@@ -1,0 +1,121 @@
+"""Terms that the data may have to gain, drawn from the problem itself."""
+
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+from itertools import product
+
+import sympy as sp
+
+from lawmind_nb.problem import Problem, Relation
+from lawmind_nb.search.seeds import Seed
+from lawmind_nb.search.tidy import distributed, length
+
+_MOST = 40
+
+
+def split(expression: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
+    """A sum's terms, each as what holds the variables, with its coefficient."""
+    terms: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(distributed(expression)):
+        coefficient, shape = term.as_independent(*variables, as_Add=False)
+        if coefficient != 0:
+            terms[shape] = terms.get(shape, sp.S.Zero) + coefficient
+    return terms
+
+
+def source(relation: Relation) -> sp.Expr:
+    """The part of a relation with no unknown in it."""
+    return relation.residual.xreplace({term.symbol: sp.S.Zero for term in relation.terms})
+
+
+def shapes(expressions: Iterable[sp.Expr], variables: Collection[sp.Symbol]) -> list[sp.Expr]:
+    """The terms without their coefficients, with powers of sums multiplied out."""
+    found = (shape for e in expressions for shape in split(_opened(e), variables))
+    return [s for s in dict.fromkeys(found) if not s.has(sp.zoo, sp.nan, sp.oo, sp.Derivative)]
+
+
+def _opened(e: sp.Expr) -> sp.Expr:
+    if e.is_Add or e.is_Mul:
+        return distributed(e.func(*map(_opened, e.args)))
+    small = e.is_Pow and e.base.is_Add and e.exp.is_Integer and 1 < e.exp * len(e.base.args) < 50
+    return sp.expand_multinomial(e, deep=False) if small else e
+
+
+def closure(problem: Problem, seed: Seed) -> list[sp.Expr]:
+    """The terms of the data and the sources, and what the equations turn them into."""
+    axis, at_origin = problem.variables.index(seed.variable), {seed.variable: seed.origin}
+    space = [v for v in problem.variables if v != seed.variable] or [sp.Dummy()]
+    forcing = shapes(map(source, problem.equations), space)
+    rates = [term.diff(seed.variable, n).xreplace(at_origin) for term in forcing for n in range(3)]
+    found = dict.fromkeys([sp.S.One, *shapes([*seed.given.values(), *rates], space)])
+    linear = is_linear(problem)
+    fresh = list(found)
+    for _ in range(_MOST if linear else 2):
+        images = []
+        for equation in problem.equations:
+            # A tag for each term of the equation, so that nothing cancels.
+            shape = sp.Add(*(fresh if linear else found))
+            values = {
+                term.symbol: sp.Dummy() * _across(shape, problem.variables, term.orders, axis)
+                for term in equation.terms
+            }
+            image = (equation.residual - source(equation) * linear).xreplace(values)
+            images.append(image / _leading(equation, axis, space))
+        fresh = [s for s in shapes(images, space) if s not in found and not s.has(seed.variable)]
+        fresh = sorted(fresh, key=length)
+        if (
+            not fresh
+            or len(found) > _MOST
+            or length(fresh[0]) > 4 + 2 * max(map(length, list(found)[:8]))
+        ):
+            break
+        found |= dict.fromkeys(fresh := fresh[: _MOST // 2])
+    return [*found, *(term for term in forcing if term not in found)]
+
+
+def _across(
+    e: sp.Expr, variables: tuple[sp.Symbol, ...], orders: tuple[int, ...], axis: int
+) -> sp.Expr:
+    for k, (variable, order) in enumerate(zip(variables, orders, strict=True)):
+        for _ in range(order * (k != axis)):
+            e = distributed(e.diff(variable))
+    return e
+
+
+def _leading(equation: Relation, axis: int, space: list[sp.Symbol]) -> sp.Expr:
+    top = max(equation.terms, key=lambda term: term.orders[axis])
+    factor = equation.residual.diff(top.symbol).as_independent(*space, as_Add=False)[1]
+    return factor if factor.free_symbols <= set(space) else sp.S.One
+
+
+def multipliers(problem: Problem, space: list[sp.Symbol]) -> list[sp.Expr]:
+    """What an exponent or an argument may gain: low powers, and the equations' own coefficients."""
+    symbols = [term.symbol for equation in problem.equations for term in equation.terms]
+    coefficients = shapes((equation.residual for equation in problem.equations), space or symbols)
+    own = [c for c in coefficients if c != 1 and not c.has(*symbols)]
+    return list(dict.fromkeys([*space, *(v**2 for v in space), *own]))
+
+
+def products(problem: Problem) -> list[list[sp.Expr]]:
+    """Two lists of terms in all the variables: as the problem has them, then also recombined."""
+    relations = (*problem.equations, *problem.conditions)
+    whole = list(dict.fromkeys([sp.S.One, *shapes(map(source, relations), problem.variables)]))
+    pieces = [f for term in whole for f in sp.Mul.make_args(sp.expand_power_exp(term))]
+    mixed = [f for f in pieces if len(f.free_symbols & set(problem.variables)) > 1]
+    factors = []
+    for variable in problem.variables:
+        others = set(problem.variables) - {variable}
+        own = (sp.expand_power_exp(t).as_independent(*others, as_Add=False)[0] for t in whole)
+        own = (f.as_independent(variable, as_Add=False)[1] for f in own)
+        factors.append(dict.fromkeys([sp.S.One, variable, *own]))
+    combined = sorted((sp.Mul(*parts) for parts in product(*factors)), key=length)
+    return [whole, list(dict.fromkeys([*whole, *mixed, *combined[: 2 * _MOST]]))]
+
+
+@lru_cache(maxsize=64)
+def is_linear(problem: Problem) -> bool:
+    return all(
+        not relation.residual.diff(term.symbol).has(*(t.symbol for t in relation.terms))
+        for relation in (*problem.equations, *problem.conditions)
+        for term in relation.terms
+    )

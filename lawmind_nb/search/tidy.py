@@ -1,0 +1,161 @@
+"""Write an expression as a handbook would. Each rewrite holds on every branch."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import lru_cache, reduce
+from itertools import product
+from math import prod
+
+import sympy as sp
+
+from lawmind_nb.search.events import Solution
+
+
+@lru_cache(maxsize=16384)
+def length(e: sp.Expr) -> float:
+    """The operations that it takes to write the expression, and a little for each number."""
+    if e.is_Rational:
+        return (e.q != 1) + (e.p < 0) + 0.01 * len(f"{abs(e.p) * e.q:x}")
+    if e.is_Add:
+        minuses = sum(term.as_coeff_Mul()[0].is_negative for term in e.args)
+        return len(e.args) - 1 + sum(map(length, e.args)) - min(minuses, len(e.args) - 1) * 0.98
+    if e.is_Mul or e.is_Pow:
+        number, factors = e.as_coeff_mul()
+        below = [f.is_Pow and f.exp.is_Number and f.exp.is_negative for f in factors]
+        total = len(factors) - 1 + length(number) + (abs(number.p) != 1 or all(below)) - 0.01
+        for factor, divides in zip(factors, below, strict=True):
+            base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
+            power = -power if divides else power
+            total += length(base) + (power != 1) * (1 + length(power))
+        return float(total)
+    return bool(e.args) + sum(length(a) for a in e.args if isinstance(a, sp.Expr))
+
+
+def total_length(solution: Solution) -> float:
+    return sum(map(length, solution))
+
+
+@lru_cache(maxsize=16384)
+def tidy(e: sp.Expr) -> sp.Expr:
+    if not (e.is_Add or e.is_Mul or e.is_Pow or e.is_Function) or e.func == sp.Piecewise:
+        return e
+    parts = tuple(map(tidy, e.args))
+    e = e if parts == e.args else e.func(*parts)
+    return min(_forms(_merged(e)), key=length)
+
+
+def _forms(e: sp.Expr) -> Iterator[sp.Expr]:
+    yield e
+    if e.is_Add or e.is_Mul:
+        flat = distributed(e)
+        yield flat
+        for form in dict.fromkeys([e, flat, _collected(flat)]):
+            yield form
+            yield _gathered(form)
+    elif e.is_Pow:
+        yield _gathered(e)
+
+
+def _merged(e: sp.Expr) -> sp.Expr:
+    """exp(a) exp(b) as exp(a + b)."""
+    exponentials = [f for f in e.args if f.func == sp.exp or f is sp.E] if e.is_Mul else []
+    if len(exponentials) < 2:
+        return e
+    exponent = tidy(sp.Add(*(f.as_base_exp()[1] for f in exponentials)))
+    return sp.Mul(sp.exp(exponent), *(f for f in e.args if f not in exponentials))
+
+
+@lru_cache(maxsize=4096)
+def distributed(e: sp.Expr) -> sp.Expr:
+    """Products multiplied out over sums, at the top level only."""
+    if e.is_Add:
+        parts = tuple(map(distributed, e.args))
+        return e if parts == e.args else sp.Add(*parts)
+    if not e.is_Mul or not any(factor.is_Add for factor in e.args):
+        return e
+    sums = [sp.Add.make_args(distributed(factor)) for factor in e.args]
+    if prod(map(len, sums)) > 64:
+        return e
+    return sp.Add(*(_merged(sp.Mul(*terms)) for terms in product(*sums)))
+
+
+def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    return factor.args if factor.is_Pow and factor.exp.is_Rational else (factor, sp.S.One)  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=4096)
+def _common(e: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """A sum as what its terms have in common, denominators included, times the rest."""
+    numbers, rests = zip(*(term.as_coeff_Mul(rational=True) for term in e.args), strict=True)
+    powers = [dict(map(_power_of, sp.Mul.make_args(rest))) for rest in rests]
+    common = sp.Rational(reduce(sp.igcd, (n.p for n in numbers)), sp.ilcm(*(n.q for n in numbers)))
+    factors = [-common if all(n < 0 for n in numbers) else common]
+    for base in dict.fromkeys(base for term in powers for base in term):
+        factors.append(base ** min(term.get(base, 0) for term in powers))
+    common = sp.Mul(*factors)
+    if common == 1:
+        return common, e
+    rest = sp.Add(*(term / common for term in e.args))
+    return common, min(rest, distributed(rest), key=length)
+
+
+def _gathered(e: sp.Expr) -> sp.Expr:
+    """The common factor taken out of each sum in a product."""
+    factors = []
+    for factor in sp.Mul.make_args(e):
+        base, power = _power_of(factor)
+        common, rest = _common(base) if base.is_Add else (sp.S.One, base)
+        if common == 1 or not (power.is_Integer or common.is_positive):
+            factors.append(factor)
+        else:
+            factors += [common**power, rest**power]
+    return e if len(factors) == len(sp.Mul.make_args(e)) else _merged(sp.Mul(*factors))
+
+
+def _collected(e: sp.Expr) -> sp.Expr:
+    """The terms of a sum grouped by the function, or else the symbol, that most of them share."""
+    if not e.is_Add or len(e.args) < 3:
+        return e
+    holders = defaultdict(list)
+    for term in e.args:
+        for factor in sp.Mul.make_args(term):
+            if not factor.is_Rational:
+                holders[factor].append(term)
+    factor, terms = max(holders.items(), key=lambda p: (len(p[1]) - 1) * (1 + length(p[0])))
+    if not 1 < len(terms) < len(e.args):
+        return e
+    inner = _gathered(_collected(sp.Add(*(term / factor for term in terms))))
+    return _merged(factor * inner) + _collected(sp.Add(*(t for t in e.args if t not in terms)))
+
+
+def absorb(
+    solution: Solution, constants: Mapping[sp.Symbol, sp.Expr]
+) -> tuple[Solution, dict[sp.Symbol, sp.Expr]]:
+    """Let each free constant swallow the numbers beside it: ``t + A - 1`` becomes ``t + A``."""
+    constants = dict(constants)
+    for constant in reversed(constants):
+        for old, new in _renamings(solution, constant, set(constants) - {constant}):
+            value = new.xreplace(constants)
+            renamed = tuple(tidy(e.xreplace({constant: old})) for e in solution)
+            defined = value.is_finite and old.xreplace(constants | {constant: value}).is_finite
+            if defined and total_length(renamed) < total_length(solution):
+                return absorb(renamed, constants | {constant: value})
+    return solution, constants
+
+
+def _renamings(
+    solution: Solution, constant: sp.Symbol, others: set[sp.Symbol]
+) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """The old constant in terms of the new one, and the new in terms of the old."""
+    parts = (p for e in solution for p in sp.preorder_traversal(e) if p.is_Add or p.is_Mul)
+    for part in dict.fromkeys(parts):
+        beside = part.func(*(a for a in part.args if a.free_symbols <= others))
+        if beside == part.identity:
+            continue
+        for member in part.args:
+            number, rest = member.as_coeff_Mul()
+            if part.is_Add and rest == constant:
+                yield (constant - beside) / number, number * constant + beside
+            elif part.is_Mul and member in (constant, 1 / constant):
+                scale = beside if member == constant else 1 / beside
+                yield constant / scale, constant * scale
