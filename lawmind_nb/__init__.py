@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from lawmind_nb.problem import Problem, ProblemError
     from lawmind_nb.result import Result, Verification
     from lawmind_nb.trace import Trace
-    from lawmind_nb.widgets.explore import explore
+    from lawmind_nb.widgets import explore
 
 __version__ = "0.1.0"
 __all__ = [
@@ -36,7 +36,7 @@ _HOMES = {
     "Result": "result",
     "Trace": "trace",
     "Verification": "result",
-    "explore": "widgets.explore",
+    "explore": "widgets",
     "load_trace": "api",
     "search": "api",
     "solve": "api",

@@ -10,11 +10,13 @@ from lawmind_nb.arguments import (
     Statement,
     read_answer,
     read_arguments,
+    read_options,
     read_values,
 )
 from lawmind_nb.problem import ProblemError
 from lawmind_nb.result import Result, Verification
 from lawmind_nb.runner import Interrupted, call, warm_up
+from lawmind_nb.runner.replay import load
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
 from lawmind_nb.verify import verify as decide
@@ -82,5 +84,10 @@ def verify(
     return Verification(problem, solution, values, verdict)
 
 
-def load_trace(path: str | os.PathLike[str], timeout: float = 30.0) -> Trace:
-    raise NotImplementedError
+def load_trace(path: str | os.PathLike[str], timeout: float = 60.0) -> Trace:
+    """Read a saved trace, running no code from it, and prove its final answer again.
+
+    An answer that is refuted raises `ProblemError`. One that cannot be proved within `timeout`
+    seconds comes back as "unproved".
+    """
+    return load(path, read_options({"timeout": timeout}).timeout)

@@ -11,7 +11,7 @@ import sympy as sp
 
 from lawmind_nb.problem import Problem, ProblemError, Values, read_expression
 from lawmind_nb.search.events import Solution
-from lawmind_nb.search.options import Options
+from lawmind_nb.search.options import Options, V
 from lawmind_nb.search.tree import OPERATORS
 
 Written: TypeAlias = str | sp.Basic
@@ -91,10 +91,10 @@ def read_options(options: Mapping[str, Any]) -> Options:
 def read_answer(answer: Any, problem: Problem) -> Solution:
     """One expression for each unknown, from one, a list or a mapping. ``u = `` may lead each."""
     if isinstance(answer, Mapping):
-        named = [(_name(name), part) for name, part in answer.items()]
+        named = [(_name(name, problem), part) for name, part in answer.items()]
     else:
         parts = re.split(r"[;\n]", answer.strip()) if isinstance(answer, str) else _listed(answer)
-        named = [_named(part) for part in parts]
+        named = [_named(part, problem) for part in parts]
     if not any(name for name, _ in named) and len(named) == len(problem.unknowns):
         return tuple(_expression(part, problem) for _, part in named)
     if sorted(name for name, _ in named) != sorted(problem.unknowns):
@@ -116,24 +116,32 @@ def read_values(values: Mapping[Any, Any], problem: Problem) -> Values:
     return read
 
 
-def _named(part: Any) -> tuple[str, Any]:
+def _named(part: Any, problem: Problem) -> tuple[str, Any]:
     if isinstance(part, sp.Eq):
-        return _name(part.lhs), part.rhs
-    if isinstance(part, str) and (lead := re.match(r"[\s$]*(\\?\w+)\s*(\([^()]*\))?\s*==?", part)):
-        return _name(lead[1]), part[lead.end() :].strip().rstrip("$")
+        return _name(part.lhs, problem), part.rhs
+    if isinstance(part, str) and "=" in part:
+        left, right = re.split("==?", part.strip().strip("$"), maxsplit=1)
+        return _name(left, problem), right
     return "", part
 
 
-def _name(unknown: Any) -> str:
-    return str(read_expression(str(unknown).partition("(")[0]))
+def _name(left: Any, problem: Problem) -> str:
+    """The unknown in ``u`` or ``u(x,t)``."""
+    name, bracket, rest = re.sub(r"\\left|\\right", "", str(left)).partition("(")
+    places = rest.strip().removesuffix(")").split(",")
+    if bracket and tuple(_expression(place, problem) for place in places) != problem.variables:
+        whole = f"{problem.unknowns[0]}({', '.join(map(str, problem.variables))})"
+        raise ProblemError(f"A value of {str(left).strip():.60} is not an answer. Give {whole}.")
+    name = name.strip()
+    return name if name in problem.unknowns else str(read_expression(name))
 
 
-def _expression(value: Any, problem: Problem) -> sp.Expr:
+def _expression(value: Any, problem: Problem, names: tuple[str, ...] = ()) -> sp.Expr:
     if isinstance(value, Real) and not isinstance(value, sp.Basic | bool):
         value = str(value)
     if not isinstance(value, str | sp.Expr):
         raise ProblemError(f"Expected text or a SymPy expression, not {type(value).__name__}.")
-    return read_expression(value, problem)
+    return read_expression(value, problem, names)
 
 
 def _listed(value: Any) -> list[Any]:
@@ -144,7 +152,9 @@ def _listed(value: Any) -> list[Any]:
 def _terminals(terminals: Any, problem: Problem) -> tuple[sp.Expr, ...]:
     if isinstance(terminals, str):
         terminals = _split_at_commas(terminals)
-    read = tuple(dict.fromkeys(_expression(part, problem) for part in _listed(terminals)))
+    read = tuple(
+        dict.fromkeys(_expression(part, problem, (V.name,)) for part in _listed(terminals))
+    )
     if not read:
         raise ProblemError("The terminal set is empty. Try terminals='v, 2 v, exp(v)'.")
     return read

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
+from sympy.printing.str import StrPrinter
 
-from lawmind_nb.problem import Problem, Values
+from lawmind_nb.problem import Problem, Values, relation_text
 from lawmind_nb.runner.search import Search
 from lawmind_nb.search.events import Accepted, Solution, Status, Stopped
 from lawmind_nb.trace import Trace
@@ -173,13 +174,57 @@ class Verification:
     def __bool__(self) -> bool:
         return self.outcome == "proved"
 
+    def __repr__(self) -> str:
+        problem, verdict = self.problem, self.verdict
+        lines = _stated(problem, self.solution)
+        if verdict is None:
+            lines.append(f"Undecided. {self.interruption}")
+        elif self:
+            lines.append(
+                _proof(problem, verdict.conditions_hold, self.constants, verdict.assumptions)
+            )
+        else:
+            check, relations = verdict.conditions, problem.conditions
+            if verdict.equations.outcome == verdict.outcome:
+                check, relations = verdict.equations, problem.equations
+            relation = relation_text(problem, relations[check.relation or 0])
+            where = f" at {_equalities(problem, check.point)}" if check.point else ""
+            lines.append(
+                f"Refuted: {relation} fails{where}."
+                if verdict.outcome == "refuted"
+                else f"Undecided: {relation} was neither proved nor refuted."
+            )
+            lines.append(f"Residual: {_text(problem, check.residual)}")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        from lawmind_nb.drawing.card import verdict_html
+
+        return verdict_html(
+            self.problem, self.solution, self.constants, self.verdict, self.interruption
+        )
+
+
+class _Printer(StrPrinter):  # type: ignore[misc]
+    def __init__(self, taken: set[str]) -> None:
+        super().__init__()
+        self._taken = taken
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)" if "E" in self._taken else "E"
+
+    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
+        return "sqrt(-1)" if "I" in self._taken else "I"
+
 
 def _one_or_all(parts: tuple[Any, ...]) -> Any:
     return parts if parts[1:] else parts[0]
 
 
 def _text(problem: Problem, expression: sp.Basic) -> str:
-    return str(expression)
+    """SymPy's syntax, in which E and I are always symbols if the problem has taken those names."""
+    taken = {symbol.name for symbol in (*problem.variables, *dict(problem.parameters))}
+    return str(_Printer(taken).doprint(expression))
 
 
 def _by_unknown(problem: Problem, solution: Solution) -> dict[str, str]:

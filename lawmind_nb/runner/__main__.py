@@ -33,12 +33,15 @@ def run(job: bytes, inbox: Iterator[tuple[Kind, bytes]], outbox: IO[bytes]) -> N
 
 def portable(error: Exception) -> bytes:
     """The error with its traceback as a note, or a stand-in if it does not survive pickling."""
+    from lawmind_nb.problem import ProblemError
+
     note = "In the worker:\n" + "".join(traceback.format_exception(error))
     try:
         copy = pickle.loads(pickle.dumps(error))
     except Exception:
         copy = RuntimeError(f"{type(error).__name__}: {error}")
-    copy.add_note(note)
+    if not isinstance(error, ProblemError):  # that one is the user's to read
+        copy.add_note(note)
     return pickle.dumps(copy)
 
 

@@ -10,7 +10,7 @@ from queue import Empty
 from typing import Any, Generic, TypeVar
 
 from lawmind_nb.runner.wire import Kind, Packer, Unpacker
-from lawmind_nb.runner.worker import Cancelled, TimedOut, Worker, acquire, release
+from lawmind_nb.runner.worker import Cancelled, TimedOut, Worker, WorkerDied, acquire, release
 
 T = TypeVar("T")
 
@@ -36,6 +36,7 @@ class Job(Generic[T]):
         self._seconds_waited = 0.0  # by the consumer, in this turn
         self._unpacker = Unpacker()
         self._stopped = False
+        self.died = False  # whether its worker ended unasked
         self._owner = os.getpid()
         self._handover = threading.RLock()
         self._worker = acquire()
@@ -46,7 +47,8 @@ class Job(Generic[T]):
     def __next__(self) -> T:
         try:
             return self._next()
-        except BaseException:
+        except BaseException as error:
+            self.died = self.died or isinstance(error, WorkerDied)
             self.close()
             self._stopped = False
             raise

@@ -39,6 +39,11 @@ class Search:
     def __next__(self) -> Event:
         return next(self._events)
 
+    @property
+    def worker_died(self) -> bool:
+        """Whether the search ended because its process did, so that it is worth another try."""
+        return self._job.died
+
     def stop(self) -> None:
         """End the search now, from any thread. The next event is a `Stopped`."""
         self._job.stop()
@@ -69,8 +74,8 @@ def _framed(job: Job[Event], started: Started) -> Iterator[Event]:
                 yield event
         else:
             raise RuntimeError("the events ended with no verdict")
-    except ProblemError as error:
-        raise ProblemError(str(error)) from None  # without the worker's traceback
+    except ProblemError:
+        raise
     except TimedOut as error:
         event = Stopped("timeout", str(error), last_verified=furthest)
     except Interrupted as error:

@@ -2,39 +2,15 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, overload
+from typing import overload
 
 from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import Accepted, Checked, Event, Proposed, Pruned, Started, Stopped
+from lawmind_nb.search.events import Checked, Event, Proposed, Pruned, Started, Stopped
 from lawmind_nb.search.options import Options
+from lawmind_nb.trace.counts import Counts
+from lawmind_nb.trace.file import write_entries
 
 KEPT_IN_FULL = 10_000  # events
-
-
-class Counts(NamedTuple):
-    """Running totals of a search. They include whatever thinning has left out."""
-
-    events: int = 0  # so it also numbers an event, from 1, in a way that thinning never changes
-    candidates: int = 0
-    rejected: int = 0  # candidates that numbers ruled out
-    refuted: int = 0  # candidates that a symbolic check ruled out
-    accepted: int = 0
-    pruned: int = 0
-
-    def after(self, event: Event) -> "Counts":
-        events, candidates, rejected, refuted, accepted, pruned = self
-        match event:
-            case Proposed():
-                candidates += 1
-            case Checked(outcome="refuted", method="numeric"):
-                rejected += 1
-            case Checked(outcome="refuted"):
-                refuted += 1
-            case Accepted():
-                accepted += 1
-            case Pruned():
-                pruned += event.count
-        return Counts(events + 1, candidates, rejected, refuted, accepted, pruned)
 
 
 class Trace(Sequence[Event]):
@@ -107,9 +83,7 @@ class Trace(Sequence[Event]):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the trace as JSON. A crash on the way leaves any earlier file as it was."""
-        from lawmind_nb.trace.file import write_trace
-
-        write_trace(self, path)
+        write_entries(list(self._entries), path)
 
     @overload
     def __getitem__(self, index: int) -> Event: ...

@@ -1,0 +1,147 @@
+"""The measurements of `lawmind bench`, as Markdown tables."""
+
+import math
+import platform
+import statistics
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from importlib.metadata import version
+from typing import Any
+
+from sympy.core.cache import clear_cache
+from tqdm.auto import tqdm
+
+from lawmind_nb.api import solve
+from lawmind_nb.benchmark.baselines import pdsolve_general, simplify_known
+from lawmind_nb.benchmark.memory import PeakMemory
+from lawmind_nb.benchmark.paper import CATEGORIES, Row
+from lawmind_nb.benchmark.results import Record
+from lawmind_nb.benchmark.sweep import Task, cores, run_tasks, tasks_for
+from lawmind_nb.problem import Entry
+from lawmind_nb.runner import Interrupted, call, end_idle_workers
+from lawmind_nb.search.options import Options
+
+SIMPLIFY_SECONDS = 3.0
+
+Run = tuple[bool, float]  # success, and seconds
+
+
+def _modes(count: int) -> tuple[str, str]:
+    return "u_t = a*u_xx", " + ".join(f"sin({n}*x)/{n}" for n in range(1, count + 1))
+
+
+def _polynomial(degree: int) -> tuple[str, str]:
+    return "u_t = a*u_xx", " + ".join(f"x**{n}" for n in range(degree + 1))
+
+
+def _parameters(count: int) -> tuple[str, str]:
+    speed, rate = (" + ".join(f"{name}{n}" for n in range(1, count // 2 + 1)) for name in "ck")
+    return f"u_t + ({speed})*u_x + ({rate})*u = 0", "sin(x)"
+
+
+GROWTH = {
+    "Modes in the data": (_modes, 3),
+    "Degree of a polynomial": (_polynomial, 2),
+    "Parameters": (_parameters, 2),
+}
+
+
+def paper_tasks(rows: Iterable[Row], options: Mapping[str, Any]) -> list[Task]:
+    """The rows under the paper's rule, unless `options` say otherwise."""
+    entries = {row: Entry(row.id, row.problem, group=CATEGORIES[row.category]) for row in rows}
+    return [tasks_for([entry], row.options | dict(options))[0] for row, entry in entries.items()]
+
+
+def by_category(records: Sequence[Record]) -> str:
+    groups: dict[str, list[Record]] = {}
+    for record in records:
+        groups.setdefault(record["group"] or "(none)", []).append(record)
+    parts = [*groups.items()] if len(groups) > 1 else []
+    return _table(
+        ("Category", "Solved", "Median (s)", "Slowest (s)", "Total (s)"),
+        [
+            (name, *_summary([(r["status"] == "solved", r["seconds"]) for r in part]))
+            for name, part in (*parts, ("All", records))
+        ],
+    )
+
+
+def baselines(rows: Sequence[Row], options: Mapping[str, Any], jobs: int, progress: bool) -> str:
+    def each(name: str, measure: Callable[[Row], Run]) -> list[Run]:
+        end_idle_workers()  # every method starts in a new process
+        return [measure(row) for row in tqdm(rows, name, disable=not progress, leave=False)]
+
+    def guided(row: Row) -> Run:
+        call(clear_cache, timeout=60)
+        began = time.perf_counter()
+        result = solve(row.statement(), **(row.options | dict(options)))
+        return bool(result), time.perf_counter() - began
+
+    ours = each("guided", guided)
+    theirs = each("simplify", lambda row: _capped(simplify_known, row, SIMPLIFY_SECONDS))
+    seconds = options.get("timeout", Options.timeout)
+    general = each("pdsolve", lambda row: _capped(pdsolve_general, row, seconds))
+    tasks = paper_tasks(rows, {**options, "strategy": "exhaustive"})
+    records = run_tasks(tasks, jobs=jobs, progress=progress)
+    exhaustive = [(record["status"] == "solved", record["seconds"]) for record in records]
+    table = _table(
+        ("Method", "Succeeds", "Median (s)", "Slowest (s)", "Total (s)"),
+        [
+            (f"Guided search: find and prove, within {seconds:g} s", *_summary(ours)),
+            (f"Exhaustive search: find and prove, within {seconds:g} s", *_summary(exhaustive)),
+            (
+                f"`simplify`: check the known answer, within {SIMPLIFY_SECONDS:g} s",
+                *_summary(theirs),
+            ),
+            (f"`pdsolve`: a general solution, within {seconds:g} s", *_summary(general)),
+        ],
+    )
+    ratio = sum(seconds for _, seconds in ours) / sum(seconds for _, seconds in theirs)
+    return f"{table}\n\nRatio of the guided search's total to that of `simplify`: {ratio:.2f}"
+
+
+def growth(options: Mapping[str, Any], progress: bool) -> str:
+    def measure(equation: str, data: str) -> tuple[str, float]:
+        call(clear_cache, timeout=60)
+        result = solve(equation, f"u(x,0) = {data}", **{"timeout": 60, **options})
+        return result.status, result.seconds or 0.0
+
+    lines = []
+    for name, (problem, size) in tqdm(GROWTH.items(), disable=not progress, leave=False):
+        end_idle_workers()
+        measure(*problem(size))  # the first search in a process also pays for lazy imports
+        with PeakMemory() as memory:
+            runs = [measure(*problem(n)) for n in (size, 10 * size)]
+        shown = [f"{seconds:.2f}" if status == "solved" else status for status, seconds in runs]
+        solved = all(status == "solved" for status, _ in runs)
+        power = f"{math.log10(runs[1][1] / runs[0][1]):.1f}" if solved else "-"
+        lines.append((name, f"{size} and {10 * size}", *shown, power, f"{memory.megabytes:.0f}"))
+    return _table(("What grows", "Sizes", "Small (s)", "Large (s)", "Power", "Peak (MB)"), lines)
+
+
+def machine() -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("lawmind-nb", "SymPy", "NumPy"))
+    system = f"{platform.system()} on {platform.machine()}, {cores()} cores"
+    return f"{system}; Python {platform.python_version()}, {libraries}."
+
+
+def _capped(function: Callable[[Row], Run], row: Row, seconds: float) -> Run:
+    call(int, timeout=60)  # the cap is not spent on starting a worker
+    try:
+        return call(function, row, timeout=seconds)
+    except Interrupted:
+        return False, seconds
+
+
+def _summary(runs: Sequence[Run]) -> tuple[str, ...]:
+    times = [seconds for _, seconds in runs]
+    figures = (f"{f(times):.2f}" for f in (statistics.median, max, sum))
+    return f"{sum(success for success, _ in runs)} of {len(runs)}", *figures
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    cells = [[cell.replace("|", r"\|") for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
+    lines = ([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])] for row in cells)
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

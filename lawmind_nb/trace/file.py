@@ -1,0 +1,126 @@
+"""Trace files: versioned JSON, with one event to a line."""
+
+import json
+import os
+import reprlib
+import uuid
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from lawmind_nb.problem import ProblemError, limits, read_text
+from lawmind_nb.problem.source import shorten
+from lawmind_nb.search.events import Event
+from lawmind_nb.trace.codec import LARGEST_COUNT, Reader, Writer
+from lawmind_nb.trace.counts import Counts
+from lawmind_nb.trace.order import Order
+
+FORMAT = "lawmind-trace"
+VERSION = 1
+MOST_EVENTS = 200_000
+MOST_VALUES = 3_000_000  # JSON values; each takes far more room in memory than in the file
+
+Entry = tuple[Event, Counts]
+
+
+def write_entries(entries: list[Entry], path: str | os.PathLike[str]) -> None:
+    writer, lines, before = Writer(), [], Counts()
+    for event, counts in entries:
+        data = writer.event(event)
+        if counts != before.after(event):  # thinning left a gap before this event
+            data["counts"] = counts._asdict()
+        lines.append(json.dumps(data, separators=(",", ":")))
+        before = counts
+    head = f'{{"format": "{FORMAT}", "version": {VERSION}, "events": [\n'
+    text = head + ",\n".join(lines) + "\n]}\n"
+    if len(lines) > MOST_EVENTS or len(text) > limits.FILE_BYTES or _values(text) > MOST_VALUES:
+        raise ProblemError("This trace is too large to be read back, so it was not saved.")
+    write_atomically(path, text)
+
+
+def write_atomically(path: str | os.PathLike[str], text: str) -> None:
+    """After a crash, the file holds all of the old text or all of the new."""
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{uuid.uuid4().hex}.tmp"
+    try:
+        with draft.open("x", encoding="utf-8", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def read_entries(path: str | os.PathLike[str]) -> Iterator[Entry]:
+    """What a file claims. Nothing is proved here: `load_trace` does that."""
+    name = shorten(Path(path).name)
+    reader, order, counts = Reader(), Order(), Counts()
+    for number, data in enumerate(_events(read_text(path), name), start=1):
+        try:
+            if not isinstance(data, dict):
+                raise ProblemError("this is not an object.")
+            stored = data.pop("counts", None)
+            event = reader.event(data)
+            order.admit(event)
+            counts = counts.after(event) if stored is None else _counts(stored, counts.after(event))
+        except ProblemError as error:
+            raise ProblemError(f"{name}, event {number}: {error}") from None
+        except (ArithmeticError, AttributeError, RecursionError, TypeError, ValueError) as error:
+            # SymPy has no one exception for an expression that makes no sense.
+            raise ProblemError(f"{name}, event {number}: {shorten(repr(error))}") from error
+        yield event, counts
+
+
+def _events(text: str, name: str) -> list[Any]:
+    if _values(text) > MOST_VALUES:
+        raise ProblemError(f"{name} is too large: the limit is {MOST_VALUES:,} values.")
+    try:
+        content = json.loads(text, object_pairs_hook=_unique)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise ProblemError(f"{name}, {place}: this is not JSON ({error.msg}).") from None
+    except ProblemError as error:
+        raise ProblemError(f"{name}: {error}") from None
+    except (RecursionError, ValueError):
+        raise ProblemError(f"{name} is nested too deeply or holds too large a number.") from None
+    check_header(content, name, FORMAT, VERSION)
+    events = content.get("events")
+    if not isinstance(events, list) or not 0 < len(events) <= MOST_EVENTS:
+        raise ProblemError(f'{name} needs a list of 1 to {MOST_EVENTS:,} "events".')
+    return events
+
+
+def check_header(header: Any, name: str, form: str, version: int) -> None:
+    if not isinstance(header, dict) or header.get("format") != form:
+        raise ProblemError(f'{name} is another kind of file: its "format" is not "{form}".')
+    if header.get("version") != version:
+        raise ProblemError(
+            f"{name} has format version {shorten(reprlib.repr(header.get('version')))}, "
+            f"and this release reads version {version}."
+        )
+
+
+def _values(text: str) -> int:
+    return sum(map(text.count, ",[{"))
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(unique := dict(pairs)) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise ProblemError(f'the key "{shorten(key)}" is given twice.')
+    return unique
+
+
+def _counts(stored: Any, least: Counts) -> Counts:
+    if not isinstance(stored, dict) or not all(
+        type(stored.get(key)) is int and value <= stored[key] <= LARGEST_COUNT * MOST_EVENTS
+        for key, value in least._asdict().items()
+    ):
+        raise ProblemError('its "counts" do not follow from the events before it.')
+    return Counts(*(stored[key] for key in Counts._fields))

@@ -1,0 +1,122 @@
+"""Whether events read from a file fit together, so that a panel can follow their references."""
+
+from lawmind_nb.problem import Problem, ProblemError, Values, limits
+from lawmind_nb.search.events import (
+    Accepted,
+    Checked,
+    Event,
+    Proposed,
+    Pruned,
+    Seeded,
+    StageOpened,
+    Started,
+    Stopped,
+)
+from lawmind_nb.search.tree import OPERATORS, Insertion
+
+
+class Order:
+    def __init__(self) -> None:
+        self._started: Started | None = None
+        self._seeded: Seeded | None = None
+        self._stage: StageOpened | None = None
+        self._candidate = 0
+        self._over = False
+
+    def admit(self, event: Event) -> None:
+        _need(not self._over, "nothing can follow Stopped")
+        _need(isinstance(event, Started) != bool(self._started), "Started comes first, and once")
+        if isinstance(event, Started):
+            _need(set(event.options.functions) <= set(OPERATORS), "an operator is unknown")
+            self._started = event
+        elif isinstance(event, Stopped):
+            self._stop(event)
+        elif isinstance(event, Seeded):
+            _check_problem(event.problem)
+            _need(len(event.forest) == len(event.problem.unknowns), "an unknown lacks its tree")
+            self._seeded, self._stage = event, None
+        elif isinstance(event, StageOpened):
+            _need(self._seeded, "a stage opens before any Seeded")
+            _need(event.symbol is not None or event.kind == "assembly", "the stage has no symbol")
+            _need(set(event.functions) <= set(OPERATORS), "an operator is unknown")
+            self._stage = event
+            self._check_count(len(event.forest))
+            self._check_insertions(event.pool)
+        else:
+            _need(self._stage, "no stage is open")
+            self._within_stage(event)
+
+    def _within_stage(self, event: Event) -> None:
+        assert self._seeded and self._stage
+        problem = self._seeded.problem
+        match event:
+            case Pruned():
+                _need(max(event.kept or [-1]) < len(self._stage.pool), "the pool has no such row")
+            case Proposed():
+                _need(event.candidate > self._candidate, "candidates are out of order")
+                self._candidate = event.candidate
+                self._check_count(len(event.forest))
+                self._check_insertions(event.insertions)
+            case Checked() | Accepted() if not 0 < event.candidate <= self._candidate:
+                _need(False, "this candidate was never proposed")
+            case Checked():
+                relations = problem.equations if event.check == "equation" else problem.conditions
+                _need(event.relation in (None, *range(len(relations))), "there is no such relation")
+                _need(
+                    (event.method, event.outcome) != ("numeric", "proved"), "numbers cannot prove"
+                )
+            case Accepted():
+                self._check_count(len(event.solution))
+
+    def _stop(self, event: Stopped) -> None:
+        assert self._started
+        self._over, problem = True, self._started.problem
+        solved = event.status == "solved"
+        _need(solved == (event.solution is not None), 'only the status "solved" has a solution')
+        for claim in (event, event.last_verified):
+            if claim and claim.solution is not None:
+                _need(len(claim.solution) == len(problem.unknowns), "an unknown lacks its solution")
+                _check_constants(problem, claim.constants)
+        if event.last_verified:
+            held = dict(event.last_verified.held)
+            _need(held.keys() <= dict(problem.parameters).keys(), "only a parameter can be held")
+            _need(not any(v.has(*problem.variables) for v in held.values()), "a held value varies")
+
+    def _check_count(self, count: int) -> None:
+        assert self._seeded
+        _need(count == len(self._seeded.problem.unknowns), "each unknown needs one expression")
+
+    def _check_insertions(self, insertions: tuple[Insertion, ...]) -> None:
+        assert self._stage
+        size = sum(tree.size for tree in self._stage.forest)
+        for insertion in insertions:
+            _need(insertion.operator in OPERATORS, "an operator is unknown")
+            inside = insertion.positions and all(0 < p <= size for p in insertion.positions)
+            _need(inside, "an insertion's position is not in the tree")
+
+
+def _check_problem(problem: Problem) -> None:
+    _need(problem.unknowns and problem.equations, "the problem is empty")
+    _need(all(name.isidentifier() for name in problem.unknowns), "an unknown has no proper name")
+    _need(problem.time in (None, *problem.variables), "time is not among the variables")
+    for relation in (*problem.equations, *problem.conditions):
+        for term in relation.terms:
+            _need(
+                term.unknown < len(problem.unknowns)
+                and len(term.orders) == len(problem.variables)
+                and sum(term.orders) <= 2 * limits.ORDER
+                and dict(term.at).keys() <= set(problem.variables),
+                f"the term {term.symbol} does not belong to the problem",
+            )
+
+
+def _check_constants(problem: Problem, constants: Values) -> None:
+    """A variable or a parameter passed off as a constant would weaken the proof."""
+    taken = {*problem.variables, *dict(problem.parameters)}
+    for symbol, value in constants:
+        _need(symbol not in taken and not value.has(*problem.variables), "a constant is not free")
+
+
+def _need(condition: object, complaint: str) -> None:
+    if not condition:
+        raise ProblemError(f"{complaint}.")
