@@ -1,0 +1,269 @@
+"""One-sided limits, from leading terms and l'Hôpital's rule."""
+
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from lawmind_nb.verify.calculus import SIGN, Calculus
+from lawmind_nb.verify.polynomials import (
+    BASE,
+    EXP,
+    HALF,
+    LOG,
+    ONE,
+    PI,
+    Number,
+    Poly,
+    Singular,
+    Undecided,
+    add,
+    scale,
+    subtract,
+)
+
+SMALL = sp.Dummy("epsilon", positive=True)  # the distance to the place that is approached
+_MAX_CANCELLATIONS = 8
+
+
+class Unbounded(Exception):
+    """There is no finite limit. The argument is the coefficient of the growth."""
+
+
+@dataclass(frozen=True)
+class Lead:
+    """coefficient * SMALL**power * |log(SMALL)|**logs * exp(rate), as SMALL tends to zero.
+
+    Without a coefficient it is only a bound, as for an oscillation. A rate is real and diverges.
+    """
+
+    coefficient: Poly | None
+    power: Number = 0
+    logs: Number = 0
+    rate: Poly = field(default_factory=dict)
+
+
+_FINITE = Lead(ONE)
+
+
+class Limits(Calculus):
+    # Whether a function's argument has diverged at a pace that depends on the variables. Where
+    # that pace is zero there is a thin layer, which a limit taken point by point does not see.
+    met_layer = False
+
+    def decide(self, poly: Poly) -> int:
+        if SMALL in self.symbols(poly):
+            poly = _exact(self._lead(poly))
+        return super().decide(poly)
+
+    def limit(self, poly: Poly) -> Poly:
+        lead = self._lead(poly, negligible=_FINITE)
+        if lead is None or (size := self._compare(lead, _FINITE)) < 0:
+            return {}
+        if size > 0:
+            raise Unbounded(_exact(lead))
+        return _exact(self._rescaled(lead, _FINITE))
+
+    def _lead(self, poly: Poly, negligible: Lead | None = None, depth: int = 0) -> Lead | None:
+        """None for zero, and for what cancels to less than `negligible`."""
+        if self.is_zero(poly):
+            return None
+        top, *others = (self._term_lead(m, c) for m, c in poly.items())
+        for lead in others:
+            if (size := self._compare(lead, top)) > 0:
+                top = lead
+            elif size == 0:
+                parts = top.coefficient, self._rescaled(lead, top).coefficient
+                known = [part for part in parts if part is not None]
+                top = replace(top, coefficient=add(*known) if len(known) == 2 else None)
+        if top.coefficient is None or not self.is_zero(top.coefficient):
+            return top
+        if negligible and self._compare(top, negligible) <= 0:
+            return None
+        if top.logs or depth > _MAX_CANCELLATIONS:
+            raise Undecided
+        shape = self.multiply(self.exp(top.rate), self.single(self.generator(SMALL), top.power))
+        rest = self._vanishing(self.multiply(poly, self.power(shape, -1)), depth + 1)
+        return rest and self._product(replace(top, coefficient=ONE), rest)
+
+    def _vanishing(self, poly: Poly, depth: int) -> Lead | None:
+        """The leading term of something that tends to zero, from that of its derivative."""
+        slope = self._lead(self.derivative(poly, SMALL), depth=depth)
+        if slope is None:
+            return None
+        if slope.rate and (pace := self._lead(self.derivative(slope.rate, SMALL), depth=depth)):
+            return self._product(slope, self._power(pace, -1))
+        if slope.power <= -1:
+            raise Undecided
+        return self._product(slope, Lead(self.power({0: slope.power + 1}, -1), 1))
+
+    def _compare(self, left: Lead, right: Lead) -> int:
+        """1 if the left is the larger, -1 if the right is, and 0 if they are of one size."""
+        sizes = (-left.power, left.logs), (-right.power, right.logs)
+        algebraic = (sizes[0] > sizes[1]) - (sizes[0] < sizes[1])
+        gap = self._diverging(subtract(left.rate, right.rate))
+        if gap is None:
+            return algebraic
+        sign = self.decide(_exact(gap))
+        if gap.power == 0 and not gap.rate and sign * algebraic < 0:
+            raise Undecided  # a symbolic power against a numerical one
+        return sign
+
+    def _diverging(self, poly: Poly) -> Lead | None:
+        lead = self._lead(poly, negligible=_FINITE)
+        if lead is None or self._compare(lead, _FINITE) <= 0:
+            return None
+        self.met_layer |= not self.symbols(_exact(lead)).isdisjoint(self.domain.variables)
+        return lead
+
+    def _rescaled(self, lead: Lead, like: Lead) -> Lead:
+        """A leading term with the rate of another of its size."""
+        if lead.rate == like.rate:
+            return lead
+        factor = self.exp(self.limit(subtract(lead.rate, like.rate)))
+        return replace(self._product(lead, Lead(factor)), rate=like.rate)
+
+    def _product(self, left: Lead, right: Lead) -> Lead:
+        p, q = left.coefficient, right.coefficient
+        coefficient = None if p is None or q is None else self.multiply(p, q)
+        rate = add(left.rate, right.rate)
+        return Lead(coefficient, left.power + right.power, left.logs + right.logs, rate)
+
+    def _power(self, lead: Lead, e: Number) -> Lead:
+        bound = lead.coefficient is None and e > 0
+        coefficient = None if bound else self.power(_exact(lead), e)
+        return Lead(coefficient, lead.power * e, lead.logs * e, scale(lead.rate, e))
+
+    def _separate(self, monomial: int) -> tuple[int, Poly]:
+        """A monomial as another times the exponential of an exponent that holds SMALL."""
+        exponent: Poly = {}
+        for index, e in self.exponents(monomial).items():
+            generator = self.generators[index]
+            if generator.head is EXP and SMALL in generator.symbols:
+                exponent = add(exponent, scale(generator.arguments[0], e))
+                monomial -= self.monomial(index, e)
+        return monomial, exponent
+
+    def _term_lead(self, monomial: int, coefficient: Number) -> Lead:
+        monomial, exponent = self._separate(monomial)
+        moving = {i for i in self.exponents(monomial) if SMALL in self.generators[i].symbols}
+        lead = Lead({monomial - self.part(monomial, moving): coefficient})
+        for index in sorted(moving):
+            e, inner = self.exponents(monomial)[index], self._generator_lead(index)
+            if e.denominator != 1:
+                self._require_off_cut(self.value(index), inner)
+            lead = self._product(lead, self._power(inner, e))
+        return self._product(lead, self._exponential_lead(exponent)) if exponent else lead
+
+    def _require_off_cut(self, poly: Poly, lead: Lead) -> None:
+        """A root or a logarithm may jump where a complex value reaches the negative axis."""
+        value = lead.coefficient or ONE
+        if not self.is_real(poly) and self.is_real(value) and self.decide(value) < 0:
+            raise Undecided
+
+    def _exponential_lead(self, exponent: Poly) -> Lead:
+        if not self._diverging(exponent):
+            return Lead(self.exp(self.limit(exponent)))
+        real = scale(add(exponent, self.conjugate(exponent)), HALF)
+        phase = subtract(exponent, real)
+        return Lead(None if self._diverging(phase) else self.exp(self.limit(phase)), rate=real)
+
+    def _generator_lead(self, index: int) -> Lead:
+        head, arguments = self.generators[index].head, self.generators[index].arguments
+        if head is SMALL:
+            return Lead(ONE, 1)
+        z = arguments[-1]
+        if (inner := self._lead(z)) is None:
+            raise Undecided
+        if head is BASE:
+            return inner
+        if head is SIGN:
+            self.met_layer = True
+            return Lead(self.sign(_exact(inner)))
+        if head is LOG:
+            self._require_off_cut(z, inner)
+            if inner.rate and self._diverging(inner.rate):
+                return self._diverging(inner.rate) or inner
+            if inner.power:
+                return Lead({0: -inner.power} if _exact(inner) else None, logs=1)
+        elif self._diverging(z):
+            return self._lead_at_infinity(head, z, inner)
+        try:
+            value = self.apply(head, *map(self.limit, arguments))
+        except (Singular, Unbounded):
+            raise Undecided from None
+        if not self.is_zero(value):
+            return Lead(value)
+        return self._vanishing(self.single(index), _MAX_CANCELLATIONS - 2) or Lead(None, 1)
+
+    def _lead_at_infinity(self, head: sp.Expr, z: Poly, inner: Lead) -> Lead:
+        if self.is_real(z) and isinstance(head, sp.erf):
+            return Lead(self.sign(_exact(inner)))
+        if self.is_real(z) and isinstance(head, sp.atan | sp.Si):
+            return Lead(scale(self.sign(_exact(inner)), HALF, self.monomial(PI)))
+        if self.is_real(z) and self.decide(z) > 0:
+            if isinstance(head, sp.besselk | sp.airyai):
+                return Lead(None, rate=scale(z, -1))
+            if isinstance(head, sp.besselj | sp.bessely):
+                return self._product(Lead(None), self._power(inner, -HALF))
+        raise Undecided
+
+    def distribution(self, poly: Poly) -> Poly:
+        """The limit in the sense of distributions; with `jumps`, only its DiracDelta terms.
+
+        Dominated convergence covers a bounded term. Where there is a thin layer, any other term
+        must be a Gaussian, whose mass is known.
+        """
+        regular, masses, steep = dict(poly), [], False
+        self.met_layer = False
+        for m, c in poly.items():
+            rest, exponent = self._separate(m)
+            if self._term_lead(rest, c).power < 0:
+                if (mass := self._gaussian({rest: c}, exponent)) is None:
+                    steep = True
+                else:
+                    masses.append(mass)
+                    del regular[m]
+        if not self.jumps:
+            return self.limit(regular)
+        if steep and self._has_layer(regular):
+            raise Undecided
+        deltas = {
+            i for i in self.indices(poly) if isinstance(self.generators[i].head, sp.DiracDelta)
+        }
+        return add(*masses, self.limit({m: c for m, c in regular.items() if self.part(m, deltas)}))
+
+    def _has_layer(self, poly: Poly) -> bool:
+        self.met_layer = False
+        for m, c in poly.items():
+            self._term_lead(m, c)
+        return self.met_layer
+
+    def _gaussian(self, weight: Poly, exponent: Poly) -> Poly | None:
+        """The limit of weight*exp(-a*x**2 + b*x + c), if it gathers at a point as `a` grows."""
+        deltas = None
+        for x in self.domain.variables:
+            slope = self.derivative(exponent, x)
+            a = self.reduce(scale(self.derivative(slope, x), -HALF), flat=True)
+            if not (lead := self._diverging(a)):
+                continue
+            if x in self.symbols(weight) or self.symbols(a).intersection(self.domain.variables):
+                return None
+            real = add(_exact(lead), self.conjugate(_exact(lead)))
+            if not self.is_zero(real) and self.decide(real) < 0:
+                return None
+            offset = self.multiply(slope, scale(self.power(a, -1), -HALF))  # from the centre
+            exponent = add(exponent, self.multiply(a, self.multiply(offset, offset)))
+            exponent = self.reduce(exponent, flat=True)
+            weight = self.multiply(scale(weight, 1, self.monomial(PI, HALF)), self.power(a, -HALF))
+            deltas = self.multiply(deltas or ONE, self.delta(self.limit(offset), 0))
+        if deltas is None or self._diverging(exponent):
+            return None
+        return self.multiply(deltas, self.limit(self.multiply(weight, self.exp(exponent))))
+
+
+def _exact(lead: Lead | None) -> Poly:
+    if lead is None:
+        raise Singular
+    if lead.coefficient is None:
+        raise Undecided
+    return lead.coefficient

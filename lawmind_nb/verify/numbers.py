@@ -1,0 +1,114 @@
+"""Numbers that are surely not zero. They refute, and they never prove an identity."""
+
+import random
+from collections.abc import Mapping
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+Point = Mapping[sp.Symbol, sp.Expr]
+
+_DIGITS = 40
+_MAX_DIGITS = 600
+_MAX_ARGUMENT = 10**15  # mpmath's time grows without bound with some functions' arguments
+_FUNCTIONS = {
+    "Abs": mpmath.fabs,
+    "conjugate": mpmath.conj,
+    "LambertW": lambda z, branch=0: mpmath.lambertw(z, int(mpmath.nint(branch))),
+    "Max": max,
+    "Min": min,
+    "Heaviside": lambda z, _: mpmath.mpf(z > 0),
+    "DiracDelta": lambda *_: mpmath.mpf(0),
+    "airyaiprime": lambda z: mpmath.airyai(z, 1),
+    "airybiprime": lambda z: mpmath.airybi(z, 1),
+    "polygamma": lambda order, z: mpmath.psi(int(mpmath.nint(order)), z),
+}
+
+
+def sign_at(expression: sp.Expr, point: Point) -> int:
+    """The sign of a real value, or 0 if it is complex or in doubt."""
+    value = value_at(expression, point)
+    return int(mpmath.sign(value)) if isinstance(value, mpmath.mpf) else 0
+
+
+def value_at(expression: sp.Expr, point: Point) -> Any:
+    """The value, or None if it is undefined or cannot be told from zero.
+
+    Every step is disturbed at random, far above the rounding error. Two such runs agree only on
+    digits that are no artefact of cancellation. Arbitrary profiles get an example each.
+    """
+    names = sorted({call.func for call in expression.atoms(AppliedUndef)}, key=str)
+    for k, name in enumerate(names, 2):
+        expression = expression.replace(name, lambda *z, k=k: _example(k, z))
+    if names:
+        expression = expression.doit()
+    bits = [max(abs(n.p), n.q).bit_length() for n in expression.atoms(sp.Rational)]
+    digits = min(_DIGITS + max(bits, default=0), _MAX_DIGITS)
+    try:
+        with mpmath.workdps(digits + 10):
+            first, second = (_Run(point, digits, seed).value(expression) for seed in (1, 2))
+            return first if abs(first - second) < abs(first) * 1e-12 else None
+    except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence):
+        return None
+
+
+def _example(k: int, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
+    phase = sum(z * sp.Rational(k + n, 3) for n, z in enumerate(arguments))
+    return sp.sin(phase + 1) + phase**2 / k + k
+
+
+class _Run:
+    def __init__(self, point: Point, digits: int, seed: int) -> None:
+        self.point, self.known = point, dict[sp.Basic, Any]()
+        self.draw, self.noise = random.Random(seed), mpmath.mpf(10) ** -digits
+        self.doubt = self.noise * 10**12
+
+    def value(self, node: sp.Basic) -> Any:
+        if node not in self.known:
+            value = mpmath.mpmathify(self._compute(node))
+            if not mpmath.isfinite(value):
+                raise ArithmeticError
+            # Noise must not choose the side of a branch cut.
+            if abs(value.imag) <= abs(value.real) * self.doubt:
+                value = value.real
+            elif abs(value.real) <= abs(value.imag) * self.doubt:
+                value = mpmath.mpc(0, value.imag)
+            noise = 0 if node.is_Integer else self.noise * self.draw.uniform(-1, 1)
+            self.known[node] = value + value * noise
+        return self.known[node]
+
+    def _compute(self, node: sp.Basic) -> Any:
+        if node in self.point:
+            return self.value(self.point[node])
+        if node.is_Rational or node.is_Float:
+            number = sp.Rational(str(node)) if node.is_Float else node
+            return mpmath.mpf(number.p) / number.q
+        if node.is_NumberSymbol or node is sp.I:
+            return node.evalf(mpmath.mp.dps)
+        if isinstance(node, sp.Piecewise):
+            return self.value(next((e for e, test in node.args if self._holds(test)), sp.nan))
+        values = [self.value(argument) for argument in node.args]
+        if node.is_Add or node.is_Mul:
+            return mpmath.fsum(values) if node.is_Add else mpmath.fprod(values)
+        name = "power" if node.is_Pow else type(node).__name__
+        if not (node.is_Pow or node.is_Function or name in _FUNCTIONS):
+            raise ArithmeticError
+        if name in ("sign", "Heaviside", "DiracDelta"):
+            self._away_from_zero(values[0])
+        elif name not in ("log", "Abs") and abs(values[-1]) > _MAX_ARGUMENT:
+            raise ArithmeticError
+        function = _FUNCTIONS.get(name) or getattr(mpmath, name.lower(), None)
+        return mpmath.nan if function is None else function(*values)
+
+    def _holds(self, test: sp.Basic) -> bool:
+        if not test.is_Relational:
+            return bool(test.func(*map(self._holds, test.args)))
+        gap = self._away_from_zero(self.value(test.lhs) - self.value(test.rhs))
+        return bool(test.func(1 if gap > 0 else -1, 0))
+
+    def _away_from_zero(self, value: Any) -> Any:
+        if abs(value) < self.doubt:
+            raise ArithmeticError
+        return value
