@@ -8,9 +8,9 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from lawmind_nb.drawing.latex import latex, solution_latex, values_latex
+from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
 from lawmind_nb.drawing.markup import math, text
-from lawmind_nb.problem import Problem, Relation, Values, relation_latex
+from lawmind_nb.problem import Problem, Relation, Values
 from lawmind_nb.search.events import Accepted, Solution, Stopped
 from lawmind_nb.verify import Check, ConditionsHold, Verdict
 
@@ -115,7 +115,9 @@ def _check(problem: Problem, relations: tuple[Relation, ...], check: Check) -> s
     if check.outcome == "proved":
         return "✓ Proved."
     which = (
-        "it" if check.relation is None else math(relation_latex(problem, relations[check.relation]))
+        "it"
+        if check.relation is None
+        else math(statement_latex(problem, relations[check.relation]))
     )
     if check.outcome == "refuted":
         finding = f"✗ Refuted: {which} fails{f' at {_values(check.point)}' if check.point else ''}."
@@ -155,7 +157,7 @@ def _rows(rows: _Rows) -> str:
 
 def _relations(problem: Problem, relations: Iterable[Relation]) -> str:
     return "".join(
-        f'<div style="padding:0.1em 0">{math(relation_latex(problem, r), display=True)}</div>'
+        f'<div style="padding:0.1em 0">{math(statement_latex(problem, r), display=True)}</div>'
         for r in relations
     )
 

@@ -9,7 +9,8 @@ from sympy.printing.latex import LatexPrinter
 
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.drawing.order import Order, is_negative, primed
-from lawmind_nb.problem import Problem, Values
+from lawmind_nb.problem import Problem, Relation, Values, relation_latex
+from lawmind_nb.problem.terms import Partial
 from lawmind_nb.search.tree import Forest, Insertion, nodes
 
 _OPERATORS = {"*": r"\times", "/": r"\div", "^": r"\wedge"}
@@ -36,6 +37,15 @@ def solution_latex(problem: Problem, solution: Iterable[sp.Expr]) -> list[str]:
         f"{name_latex(name)}({arguments}) = {latex(expression, problem)}"
         for name, expression in zip(problem.unknowns, solution, strict=True)
     ]
+
+
+def statement_latex(problem: Problem, relation: Relation) -> str:
+    """An equation or a condition as it was read, with any data in the style of a solution."""
+    read, data = relation_latex(problem, relation), relation.written and relation.written[1]
+    known = {*problem.variables, *dict(problem.parameters)}
+    if data is None or not data.free_symbols <= known or data.has(Partial):
+        return read
+    return f"{read.partition(' = ')[0]} = {latex(data, problem)}"
 
 
 def values_latex(values: Values) -> str:

@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from lawmind_nb.drawing.curves import is_complex, value_range, with_gaps
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.numeric import Array, is_real
 from lawmind_nb.drawing.scene import Data, Scene, Settings
@@ -33,6 +34,15 @@ _PALETTES = {
 }
 
 
+class Picture(Figure):
+    """A figure that shows itself in a notebook, as a plain one does only with pyplot loaded."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = BytesIO()
+        self.savefig(buffer, format="png", dpi=110)
+        return buffer.getvalue()
+
+
 def profile_figure(
     scene: Scene, values: Settings | None = None, dark: bool | None = None, size: Size = (5.4, 3.4)
 ) -> Figure:
@@ -51,7 +61,7 @@ def profile_figure(
         u = _sample(scene, unknown, settings | {scene.across: x})
         label = _at(settings, [v for v in scene.problem.variables if v != scene.across]) or name
         curves += _draw_solution(axes, x, u, scene.solution[unknown], label, palette)
-        low, high = _limits(curves)
+        low, high = value_range(curves)
         axes.set(xlim=(x[0], x[-1]), ylim=(low - 0.07 * (high - low), high + 0.07 * (high - low)))
         _style(axes, palette, plain(scene.across) if axes is panels[-1] else "", name)
         axes.spines[["top", "right"]].set_visible(False)
@@ -98,7 +108,7 @@ def map_figure(
         u = _sample(scene, unknown, grid)
         title = name_text(scene.problem.unknowns[unknown])
         title += f" at {held}" if held else ""
-        if _is_complex(u, scene.solution[unknown]):
+        if is_complex(u, scene.solution[unknown]):
             title = f"Re {title}"
         elif np.iscomplexobj(u):
             u, title = np.where(is_real(u), u, np.nan), f"{title} (blank: not real)"
@@ -109,7 +119,7 @@ def map_figure(
             if d.unknown == unknown and not d.profile.has(sp.DiracDelta)
         ]
         shown = [u.real, *(g.real for g in data if upward != scene.along)]
-        _draw_map(axes, u.real, _limits(shown), extent, palette)
+        _draw_map(axes, u.real, value_range(shown), extent, palette)
         axes.axhline(settings[upward], color="white", linewidth=2.4)
         axes.axhline(settings[upward], color="black", linewidth=1, linestyle="--")
         axes.set_ylim(extent[2:])
@@ -126,7 +136,7 @@ def png(figure: Figure, dpi: float = 130) -> bytes:
 
 
 def _figure(scene: Scene, size: Size, palette: _Palette) -> Figure:
-    figure = Figure(figsize=size, layout="constrained", facecolor="none")
+    figure = Picture(figsize=size, layout="constrained", facecolor="none")
     if scene.notes:
         figure.supxlabel("\n".join(scene.notes), fontsize=9, color=palette.ink, parse_math=False)
     return figure
@@ -161,11 +171,6 @@ def _sample(scene: Scene, unknown: int, point: dict[sp.Symbol, float | Array]) -
     return u
 
 
-def _is_complex(u: Array, expression: sp.Expr) -> bool:
-    """Complex by nature, unlike a root or a logarithm that is only outside its domain."""
-    return np.iscomplexobj(u) and (expression.has(sp.I) or not (is_real(u) & np.isfinite(u)).any())
-
-
 def _draw_data(
     axes: Axes, scene: Scene, data: Data, x: Array, settings: Settings, palette: _Palette
 ) -> Array:
@@ -184,26 +189,26 @@ def _draw_data(
             )
     smooth = data.profile.xreplace(dict.fromkeys(deltas, sp.S.Zero))
     g = scene.evaluate(smooth, {**settings, scene.across: x})
-    if _is_complex(g, smooth):
+    if is_complex(g, smooth):
         label = f"Re {label}"
     else:
         g = np.where(is_real(g), g, np.nan)
     dashes = ":" if axes.get_legend_handles_labels()[0] else "--"
-    axes.plot(x, _broken(g.real), dashes, color=palette.ink, linewidth=1.4, label=label, zorder=3)
+    axes.plot(x, with_gaps(g.real), dashes, color=palette.ink, linewidth=1.4, label=label, zorder=3)
     return g.real
 
 
 def _draw_solution(
     axes: Axes, x: Array, u: Array, expression: sp.Expr, label: str, palette: _Palette
 ) -> list[Array]:
-    if _is_complex(u, expression):
-        axes.plot(x, _broken(u.real), color=palette.solution, lw=2.4, label=f"Re at {label}")
-        axes.plot(x, _broken(u.imag), "-.", color=palette.imaginary, lw=2, label="Im")
-        axes.plot(x, _broken(abs(u)), color=palette.ink, lw=0.8, label="modulus")
+    if is_complex(u, expression):
+        axes.plot(x, with_gaps(u.real), color=palette.solution, lw=2.4, label=f"Re at {label}")
+        axes.plot(x, with_gaps(u.imag), "-.", color=palette.imaginary, lw=2, label="Im")
+        axes.plot(x, with_gaps(abs(u)), color=palette.ink, lw=0.8, label="modulus")
         return [u.real, u.imag, abs(u)]
     real = is_real(u)
     curve = np.where(real, u.real, np.nan)
-    axes.plot(x, _broken(curve), color=palette.solution, lw=2.4, label=label)
+    axes.plot(x, with_gaps(curve), color=palette.solution, lw=2.4, label=label)
     if not real.all():
         axes.fill_between(
             x, 0, 1, where=~real, transform=axes.get_xaxis_transform(), label="not real",
@@ -233,42 +238,3 @@ def _draw_map(
     bar.ax.tick_params(colors=palette.ink)
     bar.ax.ticklabel_format(scilimits=(-3, 4), useMathText=True)
     bar.ax.spines[:].set_color(palette.ink)
-
-
-def _limits(curves: list[Array]) -> tuple[float, float]:
-    """The range of the values, less the spike of any pole."""
-    bounds = []
-    for curve in curves:
-        values = curve[np.isfinite(curve)]
-        if values.size:
-            # On a map a small bright spot, such as a point source, would wash out the rest.
-            tail = 8 if _poles(curve).any() else 0.5 if curve.ndim > 1 else 0
-            low, high = np.percentile(values, [tail, 100 - tail], method="nearest")
-            margin = 0.5 * (high - low) or np.inf
-            bounds += [max(values.min(), low - margin), min(values.max(), high + margin)]
-    low, high = float(min(bounds, default=0)), float(max(bounds, default=0))
-    if high - low <= 1e-9 * abs(high):
-        return low - (abs(low) or 1), high + (abs(high) or 1)
-    return low, high
-
-
-def _poles(u: Array) -> Array:
-    """Which steps between neighbours leap over a pole, where the size soars from both sides.
-
-    At a smooth peak, however tall, the steps shrink as the top comes near.
-    """
-    with np.errstate(all="ignore"):
-        size = np.abs(u)
-        rise = np.diff(size, axis=-1)
-        before, after = np.roll(rise, 1, -1), -np.roll(rise, -1, -1)
-        growing = (before > 1.5 * np.abs(np.roll(before, 1, -1))) & (after > 0)
-        growing |= (after > 1.5 * np.abs(np.roll(after, -1, -1))) & (before > 0)
-        finite = size[np.isfinite(size)]
-        tall = size[..., 1:] > 8 * (np.median(finite) if finite.size else 0)
-        return np.asarray((growing & tall) | np.isinf(size[..., 1:]) | np.isinf(size[..., :-1]))
-
-
-def _broken(curve: Array) -> Array:
-    """The curve with a gap at each pole, so that no line joins the two branches."""
-    leaps = _poles(curve) & (np.sign(curve[:-1]) != np.sign(curve[1:]))
-    return np.where(np.append(leaps, False) | np.isinf(curve), np.nan, curve)

@@ -1,0 +1,226 @@
+"""Figures 2 and 3: what the benchmark is made of, and problems as cards with a front and a back."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import sympy as sp
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from lawmind_nb.benchmark import CATEGORIES
+from lawmind_nb.drawing.curves import is_complex, value_range, with_gaps
+from lawmind_nb.drawing.latex import latex, statement_latex
+from lawmind_nb.drawing.numeric import is_real
+from lawmind_nb.drawing.order import Order, is_negative
+from lawmind_nb.drawing.scene import Scene
+from lawmind_nb.drawing.text import number_text, values_text
+from lawmind_nb.figures.results import NOVELTY, OUTCOMES, benchmark_runs, tally, velocity_note
+from lawmind_nb.figures.runs import Run
+from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, RED, RULE, Box, Sheet, tint
+
+# The paper's figure is not in its source, so which rows stand for the categories is our choice.
+_REPRESENTATIVES = (3, 26, 48, 57, 84)
+_LONGEST_LINE = 150  # characters of LaTeX
+# Fill, hatching and the colour of the count, so that the bars also read in black and white.
+_STYLES = dict(
+    zip(
+        OUTCOMES,
+        [
+            (BLUE, "", "white"),
+            ("#7fb6e6", "", INK),
+            ("#d3e6f6", "", INK),
+            ("#f7cf9f", "///", INK),
+            ("#dddddd", "..", INK),
+            ("white", "xx", INK),
+        ],
+        strict=True,
+    )
+)
+
+
+def benchmark_figure(runs: Iterable[Run]) -> Figure:
+    """Figure 2: the make-up of the benchmark, and cards for one row of each category."""
+    runs = benchmark_runs(runs)
+    if not runs:
+        raise ValueError("None of these runs is a benchmark row (1 to 100).")
+    groups = {c: group for c in CATEGORIES if (group := [r for r in runs if r.row.category == c])}
+    shown = [max(g, key=lambda run: run.number in _REPRESENTATIVES) for g in groups.values()]
+    sheet = Sheet(270 + 100 * len(shown))
+    title = f"{len(runs)} problems from two handbooks, and how our solutions relate to theirs"
+    _make_up(sheet, sheet.panel(sheet.page.head(200), "a", title), groups)
+    fronts, backs = sheet.page.inset(0, 208, 16).columns(5, 6, gap=22)
+    fronts = sheet.panel(fronts, "b", "Card fronts: the law and its conditions")
+    backs = sheet.panel(backs, "c", "Card backs: the solutions found")
+    boxes = (column.rows(*[1] * len(shown), gap=8) for column in (fronts, backs))
+    for run, front, back in zip(shown, *boxes, strict=True):
+        _card(sheet, run, front, back, CATEGORIES[run.row.category], "Status: known")
+    note = velocity_note([run.number for run in runs if run.row.velocity])
+    sheet.text(sheet.page.foot(10), note, 8, MUTED)
+    return sheet.figure
+
+
+def case_study_figure(runs: Iterable[Run]) -> Figure:
+    """Figure 3: the case studies as cards."""
+    studies = [run for run in runs if run.row.category == "case-study"]
+    if not studies:
+        raise ValueError("None of these runs is a case study (101 to 104).")
+    answers = [run.result.expression if run.result else run.known for run in studies]
+    heights = [
+        104
+        + 40 * (len(_sum_lines("u", answer)) - 1)
+        + 22 * (len(latex(answer)) > _LONGEST_LINE / 2)
+        for answer in answers
+    ]
+    sheet = Sheet(sum(heights) + 8 * len(studies) + 36)
+    for letter, run, box in zip(
+        "abcd", studies, sheet.page.inset(0, 0, 28).rows(*heights, gap=8), strict=False
+    ):
+        sheet.text(box.head(16), letter, 14, weight="bold")
+        front, back = box._replace(x=box.x + 16, width=box.width - 16).columns(5, 6, gap=22)
+        equation = run.result.problem.equations[0]
+        terms = [term.symbol for term in equation.terms]
+        linear = not any(equation.residual.diff(term).has(*terms) for term in terms)
+        _card(
+            sheet,
+            run,
+            front,
+            back,
+            f"Third order, {'linear' if linear else 'nonlinear'}",
+            "Status: new, says the paper",
+        )
+    note = f"{NOVELTY} In a corrected row, the paper's own solution fails the equation as printed."
+    sheet.text(sheet.page.foot(22).inset(16), note, 8, MUTED)
+    return sheet.figure
+
+
+def _make_up(sheet: Sheet, box: Box, groups: dict[str, list[Run]]) -> None:
+    left, right = box.inset(0, 24, 26).columns(1, 1, gap=14)
+    runs = [run for group in groups.values() for run in group]
+    labels = Counter(run.row.match for run in runs)
+    by_category = {
+        f"{CATEGORIES[c]} ({len(group)})": tally(run.comparison for run in group)
+        for c, group in groups.items()
+    }
+    totals = {
+        "The paper's labels": Counter(same=labels["exact"], equivalent=labels["equivalent"]),
+        "Ours, the handbook's\nnumber of constants": tally(run.first_comparison for run in runs),
+        "Ours, all constants\nwhere that fell short": tally(run.comparison for run in runs),
+    }
+    for place, counts, margin in ((left, by_category, 130), (right, totals, 112)):
+        axes = sheet.axes(Box(place.x + margin, place.y, place.width - margin - 6, place.height))
+        ends, longest = np.zeros(len(counts)), max(count.total() for count in counts.values())
+        for outcome, (fill, hatch, ink) in _STYLES.items():
+            sizes = np.array([count[outcome] for count in counts.values()])
+            bars = axes.barh(
+                list(counts),
+                sizes,
+                0.68,
+                ends,
+                color=fill,
+                hatch=hatch,
+                edgecolor=MUTED,
+                linewidth=0.4,
+            )
+            numbers = [str(size) if size >= longest / 32 else "" for size in sizes]
+            halo = {"facecolor": fill, "edgecolor": "none", "pad": 0.6}
+            for label in axes.bar_label(bars, numbers, label_type="center", color=ink, size=8):
+                label.set_bbox(halo)
+            ends += sizes
+        axes.set(xlim=(0, longest), ylim=(len(counts) - 0.5, -0.5))
+        axes.locator_params(axis="x", integer=True, nbins=6)
+        axes.set_xlabel("Problems", size=9, labelpad=1)
+        axes.tick_params(axis="y", length=0)
+    used = [o for o in OUTCOMES if any(count[o] for count in totals.values())]
+    key = sheet.axes(box.head(16))
+    key.set_axis_off()
+    handles = [
+        Patch(facecolor=_STYLES[o][0], hatch=_STYLES[o][1], edgecolor=MUTED, linewidth=0.4)
+        for o in used
+    ]
+    final = tally(run.comparison for run in runs)
+    names = [f"{o.replace('same', 'same, up to renaming')} ({final[o]})" for o in used]
+    key.legend(
+        handles,
+        names,
+        loc="center",
+        ncols=len(used),
+        frameon=False,
+        fontsize=9,
+        columnspacing=1.2,
+        handlelength=1.5,
+        handletextpad=0.5,
+    )
+
+
+def _card(sheet: Sheet, run: Run, front: Box, back: Box, heading: str, status: str) -> None:
+    problem, result = run.result.problem, run.result
+    sheet.frame(front)
+    remarks = [
+        f"row {run.number}",
+        *["corrected"] * run.row.misprinted,
+        *["velocity given"] * bool(run.row.velocity),
+    ]
+    title, aside = front.inset(9, 5).head(14).columns(1, 1)
+    sheet.text(title, heading, 9.5, weight="bold")
+    sheet.text(aside, ", ".join(remarks), 8.5, MUTED, "right")
+    lines = [statement_latex(problem, problem.equations[0])]
+    for condition in problem.conditions:
+        start = statement_latex(problem, condition).partition(" = ")[0]
+        lines += _sum_lines(start, condition.terms[0].symbol - condition.residual)
+    sheet.math(front.inset(9, 22, 5), lines, 13)
+    sheet.link(front, back)
+
+    colour = GREEN if result else RED
+    sheet.frame(back, colour, tint(colour, 0.05))
+    title, aside = back.inset(9, 5).head(14).columns(1, 2.4)
+    sheet.text(
+        title,
+        "✓ Proved" if result else f"✗ {result.status.capitalize()}",
+        9.5,
+        colour,
+        weight="bold",
+    )
+    if not run.comparison:
+        sheet.text(back.inset(9, 22, 5), result.reason)
+        return
+    sheet.text(aside, f"{status}  ·  relation: {run.comparison.kind}", 8.5, MUTED, "right")
+    words, picture = back.inset(9, 22, 5).columns(3.1, 1, gap=10)
+    sheet.math(words.inset(0, 0, 13), _sum_lines("u", result.expression), 14)
+    values = problem.parameters * (result.conditions_hold != "exactly") + result.stopped.constants
+    holds = f"Conditions hold at {values_text(values)}" if values else "Conditions hold exactly"
+    sheet.text(words.foot(11), holds, 8, MUTED)
+    _thumbnail(sheet, picture, Scene(problem, [result.expression], result.stopped.constants))
+
+
+def _sum_lines(start: str, expression: sp.Expr) -> Sequence[str]:
+    """``start = expression``, with a long sum broken into a line for each term."""
+    if not expression.is_Add or len(latex(expression)) <= _LONGEST_LINE:
+        return [f"{start} = {latex(expression)}"]
+    first, *rest = Order().terms(expression)
+    signed = (f"-\\ {latex(-t)}" if is_negative(t) else f"+\\ {latex(t)}" for t in rest)
+    return [f"{start} = {latex(first)}", *(rf"\quad {line}" for line in signed)]
+
+
+def _thumbnail(sheet: Sheet, box: Box, scene: Scene) -> None:
+    """The profile at the start and a little later."""
+    (solution,), later = scene.solution, scene.sliders[0].value
+    x = np.linspace(-2.5, 2.5, 601)
+    profiles = [scene.evaluate(solution, {scene.across: x, scene.along: t}) for t in (0, later)]
+    complex_valued = is_complex(profiles[1], solution)
+    curves = [u.real if complex_valued else np.where(is_real(u), u.real, np.nan) for u in profiles]
+    plot = box.inset(0, 0, 13)
+    sheet.frame(plot, RULE, "white", 0.5, radius=0)
+    axes = sheet.axes(plot)
+    axes.set_axis_off()
+    axes.plot(x, with_gaps(curves[0]), "--", color=MUTED, linewidth=0.9)
+    axes.plot(x, with_gaps(curves[1]), color=BLUE, linewidth=1.5)
+    low, high = value_range(curves)
+    axes.set(xlim=(x[0], x[-1]), ylim=(low - 0.1 * (high - low), high + 0.1 * (high - low)))
+    sheet.text(
+        box.foot(11),
+        f"{'Re u' if complex_valued else 'u'} at t = 0, {number_text(later)}",
+        7.5,
+        MUTED,
+        "center",
+    )

@@ -1,0 +1,45 @@
+"""The stages of a trace that lead to its answer."""
+
+from dataclasses import dataclass, field
+
+from lawmind_nb.search.events import Accepted, Checked, Proposed, Pruned, Seeded, StageOpened
+from lawmind_nb.trace import Trace
+
+
+@dataclass
+class Stage:
+    seed: Seeded
+    opened: StageOpened
+    candidates: dict[int, tuple[Proposed, list[Checked]]] = field(default_factory=dict)
+    tried: int = 0  # candidates, with any that a thinned trace has left out
+    kept: int | None = None  # insertions left in the pool by the law
+    accepted: Accepted | None = None
+
+
+def stages_of(trace: Trace) -> list[Stage]:
+    """The last line of attack that got anywhere, without the stages that it backed out of."""
+    lines: list[list[Stage]] = []
+    before = 0
+    for index, event in enumerate(trace):
+        match event:
+            case Seeded():
+                seed = event
+                lines.append([])
+            case StageOpened():
+                stage, before = Stage(seed, event), trace.counts(index).candidates
+                lines[-1][event.stage - 1 :] = [stage]
+            case Pruned(kept=tuple(kept)):
+                stage.kept = len(kept)
+            case Proposed():
+                stage.candidates[event.candidate] = event, []
+                stage.tried = trace.counts(index).candidates - before
+            case Checked() if event.candidate in stage.candidates:
+                stage.candidates[event.candidate][1].append(event)
+            case Accepted():
+                stage.accepted = event
+
+    def merit(line: list[Stage]) -> tuple[bool, bool]:
+        grew = any(stage.accepted and stage.opened.kind != "assembly" for stage in line)
+        return grew, bool(line)
+
+    return max(reversed(lines), key=merit, default=[])
