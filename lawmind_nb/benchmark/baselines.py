@@ -11,12 +11,17 @@ from lawmind_nb.problem import read_expression
 from lawmind_nb.verify import residual
 
 
+def cool_down() -> None:
+    """Empty SymPy's cache and seed its random numbers, so that no row helps the next."""
+    seed(0)
+    clear_cache()
+
+
 def simplify_known(row: Row) -> tuple[bool, float]:
     """Whether `simplify` finds the known answer's residual to be 0, and the seconds it takes."""
     problem = row.problem
     known = (read_expression(row.known, problem),)
-    seed(0)
-    clear_cache()
+    cool_down()
     began = time.perf_counter()
     vanishes = sp.simplify(residual(problem, problem.equations[0], known)) == 0
     return vanishes, time.perf_counter() - began

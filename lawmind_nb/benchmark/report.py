@@ -8,11 +8,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from sympy.core.cache import clear_cache
 from tqdm.auto import tqdm
 
 from lawmind_nb.api import solve
-from lawmind_nb.benchmark.baselines import pdsolve_general, simplify_known
+from lawmind_nb.benchmark.baselines import cool_down, pdsolve_general, simplify_known
 from lawmind_nb.benchmark.memory import PeakMemory
 from lawmind_nb.benchmark.paper import CATEGORIES, Row
 from lawmind_nb.benchmark.results import Record
@@ -72,7 +71,7 @@ def baselines(rows: Sequence[Row], options: Mapping[str, Any], jobs: int, progre
         return [measure(row) for row in tqdm(rows, name, disable=not progress, leave=False)]
 
     def guided(row: Row) -> Run:
-        call(clear_cache, timeout=60)
+        call(cool_down, timeout=60)
         began = time.perf_counter()
         result = solve(row.statement(), **(row.options | dict(options)))
         return bool(result), time.perf_counter() - began
@@ -102,7 +101,7 @@ def baselines(rows: Sequence[Row], options: Mapping[str, Any], jobs: int, progre
 
 def growth(options: Mapping[str, Any], progress: bool) -> str:
     def measure(equation: str, data: str) -> tuple[str, float]:
-        call(clear_cache, timeout=60)
+        call(cool_down, timeout=60)
         result = solve(equation, f"u(x,0) = {data}", **{"timeout": 60, **options})
         return result.status, result.seconds or 0.0
 

@@ -37,7 +37,14 @@ class Task:
         entry = self.entry
         try:
             problem, options = self.arguments()
-            content = [problem.to_dict(), repr(options)]
+            chosen = {k: str(v) for k, v in vars(options).items() if v != getattr(Options, k)}
+            content = [
+                str(problem),
+                str(problem.variables),
+                str(problem.time),
+                str(problem.parameters),
+                chosen,
+            ]
         except ProblemError as error:
             content = [str(error)]
         return hashlib.sha256(json.dumps([entry.id, content]).encode()).hexdigest()[:16]

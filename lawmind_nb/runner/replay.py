@@ -4,6 +4,7 @@ import os
 import time
 from contextlib import closing
 from dataclasses import replace
+from typing import Literal
 
 from lawmind_nb.problem import Problem, ProblemError, Values
 from lawmind_nb.runner.job import Job, call
@@ -12,6 +13,8 @@ from lawmind_nb.search.events import Solution, Stopped
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.file import read_entries
 from lawmind_nb.verify import Verdict, verify
+
+Rule = Literal["exact", "reference"]
 
 
 def load(path: str | os.PathLike[str], timeout: float) -> Trace:
@@ -29,7 +32,7 @@ def load(path: str | os.PathLike[str], timeout: float) -> Trace:
     return trace
 
 
-def _proved_again(problem: Problem, rule: str, claim: Stopped, deadline: float) -> Stopped:
+def _proved_again(problem: Problem, rule: Rule, claim: Stopped, deadline: float) -> Stopped:
     def decide(solution: Solution, constants: Values, held: Values = ()) -> Verdict | None:
         seconds = max(deadline - time.monotonic(), 0.0)
         try:
@@ -56,6 +59,6 @@ def _proved_again(problem: Problem, rule: str, claim: Stopped, deadline: float) 
 
 
 def _verify(
-    problem: Problem, solution: Solution, rule: str, constants: Values, held: Values
+    problem: Problem, solution: Solution, rule: Rule, constants: Values, held: Values
 ) -> Verdict:
     return verify(problem.substitute(dict(held)), solution, rule, dict(constants))
