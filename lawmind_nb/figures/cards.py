@@ -18,6 +18,8 @@ from lawmind_nb.drawing.text import number_text, values_text
 from lawmind_nb.figures.results import NOVELTY, OUTCOMES, benchmark_runs, tally, velocity_note
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, RED, RULE, Box, Sheet, tint
+from lawmind_nb.problem import Problem
+from lawmind_nb.search.events import Stopped
 
 # The paper's figure is not in its source, so which rows stand for the categories is our choice.
 _REPRESENTATIVES = (3, 26, 48, 57, 84)
@@ -92,6 +94,12 @@ def case_study_figure(runs: Iterable[Run]) -> Figure:
     note = f"{NOVELTY} In a corrected row, the paper's own solution fails the equation as printed."
     sheet.text(sheet.page.foot(22).inset(16), note, 8, MUTED)
     return sheet.figure
+
+
+def holding(problem: Problem, stopped: Stopped) -> str:
+    """When the conditions hold, in a few words."""
+    values = problem.parameters * (stopped.conditions_hold != "exactly") + stopped.constants
+    return f"Conditions hold at {values_text(values)}" if values else "Conditions hold exactly"
 
 
 def _make_up(sheet: Sheet, box: Box, groups: dict[str, list[Run]]) -> None:
@@ -187,9 +195,7 @@ def _card(sheet: Sheet, run: Run, front: Box, back: Box, heading: str, status: s
     sheet.text(aside, f"{status}  ·  relation: {run.comparison.kind}", 8.5, MUTED, "right")
     words, picture = back.inset(9, 22, 5).columns(3.1, 1, gap=10)
     sheet.math(words.inset(0, 0, 13), _sum_lines("u", result.expression), 14)
-    values = problem.parameters * (result.conditions_hold != "exactly") + result.stopped.constants
-    holds = f"Conditions hold at {values_text(values)}" if values else "Conditions hold exactly"
-    sheet.text(words.foot(11), holds, 8, MUTED)
+    sheet.text(words.foot(11), holding(problem, result.stopped), 8, MUTED)
     _thumbnail(sheet, picture, Scene(problem, [result.expression], result.stopped.constants))
 
 

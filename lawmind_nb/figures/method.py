@@ -17,6 +17,7 @@ from lawmind_nb.drawing.latex import (
     values_latex,
 )
 from lawmind_nb.drawing.text import plain, values_text
+from lawmind_nb.figures.cards import holding
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, ORANGE, RED, RULE, Box, Sheet, tint
 from lawmind_nb.figures.stages import Stage, stages_of
 from lawmind_nb.problem import Problem
@@ -80,8 +81,9 @@ def _overview(sheet: Sheet, box: Box, trace: Trace) -> None:
     title = f"{trace.options.strategy.capitalize()} search"
     sheet.text(_titled(sheet, search, title, BLUE), effort, 10, align="center")
     if stopped and stopped.solution:
-        lines = solution_latex(problem, stopped.solution)
-        sheet.math(_titled(sheet, answer, "✓ Proved solution", GREEN), lines, 16)
+        room = _titled(sheet, answer, "✓ Proved solution", GREEN)
+        sheet.math(room.inset(0, 0, 12), solution_latex(problem, stopped.solution), 16)
+        sheet.text(room.foot(10), holding(problem, stopped), 8, MUTED, "center")
     else:
         reason = stopped.reason if stopped else "The trace ends before its search did."
         sheet.text(_titled(sheet, answer, "✗ No proved solution", RED), reason, align="center")
@@ -137,6 +139,7 @@ def _assembly(sheet: Sheet, box: Box, stage: Stage) -> None:
 
     title = f"Pool of {_counted(len(opened.pool), 'insertion')}"
     title += "" if stage.kept is None else f", of which the law keeps {stage.kept:,}"
+    title += "; □ is the node at the position"
     used = _chosen(stage)[0].insertions if stage.candidates else ()
     spare = [i for i in opened.pool[:: max(1, len(opened.pool) // 8) | 1] if i not in used]
     places = [
@@ -235,7 +238,8 @@ def _outcome(sheet: Sheet, box: Box, check: Checked | None) -> None:
             INK,
         )
     elif check.method == "numeric":
-        words, colour = f"✗ numbers: relative\nresidual {plain(sp.Float(check.residual))}", RED
+        size = plain(sp.Float(check.residual))
+        words, colour = f"✗ at sample points:\nrelative error {size}", RED
     else:
         words, colour = "✗ refuted: the\nresidual is not 0", RED
     sheet.text(box, words, 8.5, colour, "center")

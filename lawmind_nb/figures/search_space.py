@@ -41,7 +41,7 @@ def space_sizes(positions: Sequence[int]) -> tuple[float, float]:
 
 def search_space_figure(runs: Iterable[Run], timeout: float = 4) -> Figure:
     """Figure 4. It runs the exhaustive strategy on the first row of each category."""
-XX
+    solved = [run for run in benchmark_runs(runs) if _in_one_piece(run.first_result)]
     if not solved:
         raise ValueError("None of these runs is a solved benchmark row.")
     sheet = Sheet(412)
@@ -64,13 +64,16 @@ XX
     tk, pk = (rf"|\mathcal{{{name}}}^{{\,(k)}}|" for name in "TP")
     sheet.math(flat, rf"\text{{flat:}}\ \ (2\,{f}\,{t})^{{{p}\,M}}", 13)
     sheet.math(staged, rf"\text{{stage-wise:}}\ \ \sum_{{k=1}}^{{n}} (2\,{f}\,{tk})^{{{pk}}}", 13)
+    smaller = sum(sizes[_STAGED] < sizes[_FLAT] for _, sizes in map(_exponents, solved))
     sheet.text(
         note,
         f"Sizes follow the paper's formulas, with {_FUNCTIONS} functions, {_TERMINALS} terminals "
-        "for each of the n stages, M = n, and the positions of the trees in the guided run. "
-        "Lines in a join the medians. A hollow triangle is a search that ended unsolved, with a "
-        f"limit of {timeout:g} s. The guided search builds few candidates because it first rules "
-        "out positions by linear algebra, which is not counted here.",
+        "for each of the n stages, M = n, and the positions of the trees in the guided run. The "
+        f"stage-wise space is the smaller in {smaller} of these {len(solved)} rows; it can be the "
+        "larger where a small starting tree grows a great deal. Rows that were not solved in one "
+        "piece are left out. Lines join the medians of three rows or more. A hollow triangle is a "
+        f"search that ended unsolved, with a limit of {timeout:g} s. The guided search builds few "
+        "candidates because it first rules out positions by linear algebra, which is not counted.",
         8,
         MUTED,
     )
