@@ -1,7 +1,6 @@
 """Build SymPy expressions, refusing first whatever SymPy would take too long to work out."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 
 import sympy as sp
@@ -66,6 +65,14 @@ def apply(function: sp.FunctionClass, arguments: Sequence[sp.Expr]) -> sp.Expr:
     return _bounded(value)
 
 
+def piecewise(pieces: Sequence[Sequence[sp.Basic]]) -> sp.Expr:
+    if sum(len(test.atoms(sp.Rel)) for _, test in pieces) > 2 * limits.PIECES:
+        raise ProblemError(f"there are too many pieces: the limit is {limits.PIECES}.")
+    if any(test.has(sp.Piecewise) for _, test in pieces):
+        raise ProblemError("a test cannot itself have pieces.")
+    return sp.Piecewise(*pieces)
+
+
 def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     """`expression` with values for symbols, under the same limits as if they had been typed."""
     if expression in values:
@@ -73,7 +80,7 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.
     if not expression.args or not expression.has(*values):
         return expression
     if isinstance(expression, sp.Derivative | sp.Subs):
-        return expression.subs(values, simultaneous=True)
+        return expression.subs(values)
     arguments = [substitute(argument, values) for argument in expression.args]
     if expression.is_Add:
         return total(arguments)
@@ -93,12 +100,6 @@ def check_size(expression: sp.Basic, limit: int = limits.SIZE) -> int:
             raise ProblemError(f"this is too large: the limit is {limits.SIZE} terms and factors.")
         stack += stack.pop().args
     return count
-
-
-def natural(name: object) -> tuple[object, ...]:
-    """A sort key that puts a before B, and a2 before a10."""
-    parts = re.split(r"([0-9]+)", str(name).lower())
-    return tuple(int(part) if i % 2 else part for i, part in enumerate(parts)), str(name).swapcase()
 
 
 def _bounded(value: sp.Expr) -> sp.Expr:

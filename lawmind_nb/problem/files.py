@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from lawmind_nb.problem import limits
+from lawmind_nb.problem.inputs import check_keys
 from lawmind_nb.problem.model import Problem, ProblemError
-from lawmind_nb.problem.reading import KEYS, check_keys
+from lawmind_nb.problem.reading import KEYS
 from lawmind_nb.problem.source import shorten, whole
 
 FORMAT = "lawmind-problems"

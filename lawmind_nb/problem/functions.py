@@ -50,4 +50,6 @@ SPELLINGS = (*_SPELLINGS, *_EXACT_SPELLINGS)
 
 def function_named(spelling: str) -> str | None:
     """The key in `FUNCTIONS` that a spelling stands for."""
+    if spelling[:1] == "A" and spelling[1:] in INVERSES:
+        return None  # Asin(x) is A sin(x)
     return _EXACT_SPELLINGS.get(spelling) or _SPELLINGS.get(spelling.lower())

@@ -8,6 +8,8 @@ EXPONENT = 1_000  # a numeric power, and the order or argument of a special func
 SIZE = 5_000  # nodes in an expression once its derivatives are multiplied out
 VARIABLES = 6
 RELATIONS = 100  # equations and conditions together
+PARAMETERS = 200
+PIECES = 20  # of one Piecewise
 NAME = 40  # characters
 FILE_BYTES = 64 * 2**20
 

@@ -44,12 +44,6 @@ def _sides(problem: Problem, relation: Relation) -> tuple[list[sp.Expr], dict[st
     if relation.written is None:
         data, rest = relation.residual.as_independent(*terms, as_Add=True)
         return [_marked(rest, terms), -data], {s.name: term for s, term in terms.items()}
-    # A written term can be missing from the residual, as u is from that of (u + x)_x.
-    names = Terms(problem.unknowns, problem.variables)
-    for index, unknown in enumerate(problem.unknowns):
-        for symbol in sp.Tuple(*relation.written).free_symbols - terms.keys():
-            if symbol.name == unknown:
-                terms[symbol] = names.known[names.symbol(index)]
     sides = [_marked(side, terms) for side in relation.written]
     return sides, {symbol.name: term for symbol, term in terms.items()}
 
@@ -77,14 +71,35 @@ def _ordered(summands: list[sp.Expr], problem: Problem | None, terms: dict[str, 
     return ranked
 
 
+def _primed(subs: sp.Subs) -> sp.Derivative | None:
+    """The derivative, if this is ``f'(point)``."""
+    inner = subs.expr
+    lone = isinstance(inner, sp.Derivative) and isinstance(inner.expr, AppliedUndef)
+    return inner if lone and inner.expr.args == tuple(subs.variables[:1]) else None
+
+
 class TextPrinter(StrPrinter):  # type: ignore[misc]
     """SymPy's syntax, with constants respelled where a problem has `taken` their names."""
 
     def __init__(
-        self, taken: set[str], problem: Problem | None = None, terms: dict[str, Term] | None = None
+        self,
+        taken: set[str],
+        problem: Problem | None = None,
+        terms: dict[str, Term] | None = None,
+        renamed: dict[str, str] | None = None,
     ) -> None:
         super().__init__()
         self._taken, self._problem, self._terms = taken, problem, terms or {}
+        self._renamed = renamed or {}
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return self._renamed.get(symbol.name, str(symbol.name))
+
+    def _print_Subs(self, subs: sp.Subs) -> str:
+        if (derivative := _primed(subs)) is not None:
+            primes = "'" * derivative.derivative_count
+            return f"{derivative.expr.name}{primes}({self._print(subs.point[0])})"
+        return str(super()._print_Subs(subs))
 
     def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[Any]:
         return _ordered(super()._as_ordered_terms(expression, order), self._problem, self._terms)
@@ -107,9 +122,6 @@ class TextPrinter(StrPrinter):  # type: ignore[misc]
 
     def _print_gamma(self, call: sp.Expr) -> str:
         return f"GAMMA({self._print(call.args[0])})"
-
-    def _print_Dummy(self, dummy: sp.Dummy) -> str:
-        return f"{re.sub('[^A-Za-z0-9]', '', dummy.name)}_dummy"
 
     def _print_LatticeOp(self, call: sp.Basic) -> str:
         return f"{type(call).__name__}({', '.join(sorted(map(self._print, call.args)))})"
@@ -160,16 +172,15 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
         return text if exp is None else f"{text}^{{{exp}}}"
 
     def _print_Subs(self, subs: sp.Subs) -> str:
-        inner = subs.expr
-        if isinstance(inner, sp.Derivative) and inner.expr.args == tuple(subs.variables):
-            return self._primed(inner, subs.point[0])
+        if (derivative := _primed(subs)) is not None:
+            return self._with_primes(derivative, subs.point[0])
         return str(super()._print_Subs(subs))
 
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
         if isinstance(derivative.expr, AppliedUndef) and len(derivative.expr.args) == 1:
-            return self._primed(derivative, derivative.expr.args[0])
+            return self._with_primes(derivative, derivative.expr.args[0])
         return str(super()._print_Derivative(derivative))
 
-    def _primed(self, derivative: sp.Derivative, point: sp.Expr) -> str:
+    def _with_primes(self, derivative: sp.Derivative, point: sp.Expr) -> str:
         name = self._print(sp.Symbol(derivative.expr.name)) + "'" * derivative.derivative_count
         return rf"{name}\left({self._print(point)}\right)"

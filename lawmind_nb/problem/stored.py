@@ -189,6 +189,8 @@ def _call(head: Any, parts: list[Any]) -> sp.Basic:
         return sp.Symbol(_quoted(parts[0]))
     if head == "Dummy" and len(parts) == 2:
         return sp.Dummy(_quoted(parts[0]), dummy_index=int(_operand(parts[1])))
+    if head == "Piecewise":
+        return algebra.piecewise([_value(part) for part in parts])
     if head in _STRUCTURES:
         return algebra.apply(_CALLS[head], [_value(part) for part in parts])
     if head == "Derivative":

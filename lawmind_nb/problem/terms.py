@@ -33,6 +33,7 @@ class Terms:
         orders = tuple(orders) or (0,) * len(self.variables)
         check_order(sum(orders))
         subscript = "".join(v.name * n for v, n in zip(self.variables, orders, strict=True))
+        subscript = subscript.replace("_", "")
         name = self.unknowns[unknown] + (f"_{subscript}" if subscript else "")
         places = dict(at)
         if places:
@@ -61,11 +62,25 @@ class Terms:
         if not variables:
             return expression
         if term := self.known.get(expression):
+            if any(place.has(*variables) for _, place in term.at):
+                raise ProblemError("take the derivative before fixing the place.")
             counts = (variables.count(v) for v in self.variables)
             orders = [a + b for a, b in zip(term.orders, counts, strict=True)]
             return self.symbol(term.unknown, orders, term.at)
         partial = Partial(expression, *variables)
         return partial if self.within(expression) else self.multiply_out(partial)
+
+    def primed(self, call: sp.Expr, order: int) -> sp.Expr:
+        """``f''(x - t)``: the derivative of an arbitrary function in its argument."""
+        check_order(order)
+        if not order:
+            return call
+        if len(call.args) > 1:
+            raise ProblemError(f"a derivative of {call.func} needs plain variables as arguments.")
+        if call.args[0] in self.variables:
+            return sp.Derivative(call, (call.args[0], order))
+        dummy = sp.Dummy("xi")
+        return sp.Subs(sp.Derivative(call.func(dummy), (dummy, order)), dummy, call.args[0])
 
     def place(self, expression: sp.Expr, at: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         """The value of an expression where some variables are fixed."""
@@ -136,11 +151,10 @@ class Terms:
         if isinstance(expression, sp.sign) and real:
             return 2 * sp.DiracDelta(inner) * slope
         if isinstance(expression, AppliedUndef):
-            if inner in self.variables and sum(a.has(inner) for a in arguments) == 1:
-                return sp.Derivative(expression, inner) * slope
-            dummy = sp.Dummy("xi")
-            call = expression.func(*arguments[:index], dummy, *arguments[index + 1 :])
-            return sp.Subs(sp.Derivative(call, dummy), dummy, inner) * slope
+            moving = [a for a in arguments if a.has(*self.variables) or self.within(a)]
+            if len(set(moving) & set(self.variables)) == len(moving):
+                return sp.Derivative(expression, inner)
+            return self.primed(expression, 1) * slope
         outer = expression.fdiff(index + 1)
         if outer.has(sp.Derivative, sp.polygamma) and not inner.has(sp.Derivative):
             raise ProblemError(f"this derivative of {expression.func} is not supported.")
