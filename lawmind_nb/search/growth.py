@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import combinations, islice
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -61,7 +61,7 @@ class Growth(Generic[Found]):
         slots: Sequence[Slot],
         read: Callable[[Thetas], Found | None],
         loose: Collection[Slot] = (),
-        steps: int = 300,
+        steps: float = 300,
     ) -> None:
         self.law, self.read, self.steps = law, read, steps
         total, bulk = law.directions(slots)
@@ -70,6 +70,7 @@ class Growth(Generic[Found]):
         self.slots = [slots[n] for n in self.kept]
         self.owners = owners[self.kept]
         self.directions = total[:, self.kept], bulk[:, self.kept]
+        self._weight = sum(tree.size for tree in law.forest) * total[:, 0].size / 100_000
         self._depths = np.array(law.depths)[self.owners]
         self._lowest = np.array([slot not in loose for slot in self.slots], int)
 
@@ -99,7 +100,8 @@ class Growth(Generic[Found]):
         return {int(n): np.zeros(_ORDERS, complex) for n in indices}
 
     def system(self, series: Series, step: int) -> System:
-        self.steps -= 1
+        # Work is counted, not timed, so that the same input gives the same trace.
+        self.steps -= 1 + self._weight * max(step, 0) ** 2
         thetas = {self.slots[n]: theta for n, theta in series.items()}
         system = self.law.system(thetas, step, self.owners, self.directions)
         system.matrix[:, step + self._depths < self._lowest] = 0
@@ -212,36 +214,62 @@ def _within(matrix: Array, target: Array, noise: float) -> Array | None:
 
 
 def first_slopes(growth: Growth[Found]) -> Iterator[Series]:
-    """Where no condition fixes the first derivative, let one slot at a time set off.
+    """Where no condition fixes the first derivative, let one slot set off, or else two.
 
-    The residual at the origin is quadratic in that slot's slope, which is a root or else is free.
+    The residual at the origin is quadratic in their slopes, which are its roots or else are free.
     """
     if (still := balance(rest := growth.system({}, 0))) is None:
         return
+
+    def residual(slopes: dict[int, float]) -> Array:
+        series = {n: _sloped(growth, n, p)[n] for n, p in slopes.items()}
+        return np.nan_to_num(growth.system(series, 0).residual - rest.residual) * still.rows
+
+    quadratics, imaginary = [], []
     for n, owner in enumerate(growth.owners):
-        up, down = (growth.system(_sloped(growth, n, p), 0) for p in (1, -1))
-        odd, even = (up.residual - down.residual) / 2, (up.residual + down.residual) / 2
-        quadratic = np.nan_to_num(np.column_stack([even - rest.residual, odd, rest.residual]))
-        quadratic = quadratic * still.rows[:, None]
-        noise = NOISE * float(np.linalg.norm(np.nan_to_num(up.scale + rest.scale) * still.rows))
-        own = still.matrix[:, [n] if growth.law.depths[owner] > 1 else []]
-        _, sizes, (equation, *_) = np.linalg.svd(
-            left := beyond(own, quadratic), full_matrices=False
+        up, down = residual({n: 1}), residual({n: -1})
+        quadratics.append(
+            quadratic := np.column_stack([(up + down) / 2, (up - down) / 2, -still.target])
         )
+        noise = NOISE * (
+            still.size + float(np.linalg.norm(quadratic) + 1 / (still.columns[n] or 1))
+        )
+        own = still.matrix[:, [n] if growth.law.depths[owner] > 1 else []]
+        left = beyond(own, quadratic)
+        _, sizes, (equation, *_) = np.linalg.svd(left, full_matrices=False)
         if sizes[0] > noise:
-            slopes = [
-                p
-                for p in _roots(equation)
-                if np.linalg.norm(left @ [p * p, p, 1]) < 10 * noise * (1 + abs(p)) ** 2
-            ]
-        elif own.size and own.any():
-            slopes = _free_slopes(
-                growth, n, -np.linalg.lstsq(own, quadratic)[0][0] * still.columns[n]
-            )
+            misses = ((p, np.linalg.norm(left @ [p * p, p, 1])) for p in _roots(equation))
+            slopes = [p for p, miss in misses if miss < 10 * noise * (1 + abs(p)) ** 2]
+        elif own.any():
+            second = -np.linalg.lstsq(own, quadratic)[0][0] * still.columns[n]
+            slopes = _free_slopes(growth, n, second)
         else:
             continue
-        for slope in sorted(slopes, key=lambda p: abs(p.imag) > 1e-9):
-            yield _sloped(growth, n, slope)
+        imaginary += [_sloped(growth, n, p) for p in slopes if abs(p.imag) > 1e-9]
+        yield from (_sloped(growth, n, p) for p in slopes if abs(p.imag) <= 1e-9)
+    for m, n in combinations(range(min(len(quadratics), 12)), 2):
+        a, b = quadratics[m], quadratics[n]
+        cross = residual({m: 1, n: 1}) - a[:, :2].sum(axis=1) - b[:, :2].sum(axis=1)
+        model = beyond(still.matrix[:, [m, n]], np.column_stack([a[:, :2], cross, b]))
+        for p, q in _real_zeros(np.vstack([model.real, model.imag]), NOISE * still.size):
+            yield _sloped(growth, m, p) | _sloped(growth, n, q)
+    yield from imaginary
+
+
+def _real_zeros(model: Array, noise: float) -> Iterator[tuple[float, float]]:
+    """Isolated (p, q), neither of them 0, at which model @ (p², p, p q, q², q, 1) vanishes."""
+    found: list[Array] = []
+    for point in np.array([[1.1, 0.9], [-0.9, 1.2], [1.2, -0.8], [-1.1, -1.3]]):
+        for _ in range(12):
+            p, q = point
+            miss = model @ [p * p, p, p * q, q * q, q, 1]
+            slope = model @ [[2 * p, 0], [1, 0], [q, p], [0, 2 * q], [0, 1], [0, 0]]
+            change, _, rank, _ = np.linalg.lstsq(slope, miss, rcond=1e-6)
+            point = point - change
+        new = all(abs(point - other).max() > 1e-6 for other in found)
+        if rank == 2 and np.linalg.norm(miss) < noise and abs(point).min() > 1e-6 and new:
+            found.append(point)
+            yield point[0], point[1]
 
 
 def _sloped(growth: Growth[Found], n: int, *coefficients: complex) -> Series:

@@ -2,15 +2,19 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
 import sympy as sp
 
 from lawmind_nb.problem import Problem
 from lawmind_nb.search import generalise, superposition
 from lawmind_nb.search.events import Event, Seeded, Solution
+from lawmind_nb.search.generalise import Generalisation
 from lawmind_nb.search.numbers import is_awkward
 from lawmind_nb.search.seeds import Seed, seeds
 from lawmind_nb.search.slots import roots
+from lawmind_nb.search.smoothing import smooth
 from lawmind_nb.search.stage import Bindings, Candidate, Stage, State
 from lawmind_nb.search.stages import Run, Stream, activate_coefficients, first, run_stage, then
 from lawmind_nb.search.terms import is_linear, source, split
@@ -27,12 +31,13 @@ def lines(run: Run) -> Stream:
         for seed in seeds(problem)[:1]:
             yield from _from_seed(run, problem, seed, dict(problem.parameters), "")
         return
-    if generalise.is_rough(problem):
-        yield from _by_way_of(run, generalise.hide_profiles(problem))
-    else:
+    if not (rough := generalise.rough_parts(problem)):
         yield from _attacks(run, problem, "")
-        yield from _by_way_of(run, generalise.hide_numbers(problem))
-    yield from _by_way_of(run, generalise.smooth(problem))
+    hidden = generalise.hide_profiles if rough else generalise.hide_numbers
+    for general in chain(hidden(problem), smooth(problem)):
+        yield from then(
+            _attacks(run, general.problem, general.note), partial(_restore, run, general)
+        )
 
 
 def _attacks(run: Run, problem: Problem, note: str) -> Stream:
@@ -75,6 +80,7 @@ def _direct(run: Run, problem: Problem, seed: Seed, note: str) -> Stream:
         references[0] = dict(problem.parameters)
     for held in references:
         yield from _from_seed(run, problem, seed, held, note)
+    run.failed.add(problem)
 
 
 def _from_seed(run: Run, problem: Problem, seed: Seed | None, held: Bindings, note: str) -> Stream:
@@ -108,14 +114,10 @@ def _from_seed(run: Run, problem: Problem, seed: Seed | None, held: Bindings, no
     yield from then(run_stage(run, stage, choices=choices), coefficients)
 
 
-def _by_way_of(run: Run, general: generalise.Generalisation | None) -> Stream:
-    if general is not None:
-        yield from then(
-            _attacks(run, general.problem, general.note),
-            lambda state: _assemble(
-                run, run.problem, tuple(map(general.restore, state.solution)), (), general.ending
-            ),
-        )
+def _restore(run: Run, general: Generalisation, state: State) -> Stream:
+    return _assemble(
+        run, run.problem, tuple(map(general.restore, state.solution)), (), general.ending
+    )
 
 
 def _term_by_term(run: Run, problem: Problem, note: str) -> Stream:
@@ -125,13 +127,14 @@ def _term_by_term(run: Run, problem: Problem, note: str) -> Stream:
     base, pieces = (sp.S.Zero,) * len(problem.unknowns), []
     for number, part in enumerate(parts, start=1):
         about = f"{note} The problem is linear, so it is taken in parts: this is {number} of {len(parts)}."
-        found = yield from _pieces(run, part, about.strip())
-        if not found and (part.forced or seeds(problem)[0].complete):
-            return
-        if part.forced:
-            base = tuple(map(sp.Add, base, found[0]))
+        piece = yield from _piece(run, part, about.strip())
+        if piece is None:
+            if part.detours is None or seeds(problem)[0].complete:
+                return
+        elif part.detours is None:
+            base = tuple(map(sp.Add, base, piece))
         else:
-            pieces += found
+            pieces.append(piece)
     if parts and (weights := superposition.weights(problem, base, pieces)) is not None:
         insertions = [
             Insertion((root,), "+", weight * u)
@@ -140,24 +143,24 @@ def _term_by_term(run: Run, problem: Problem, note: str) -> Stream:
             if weight * u != 0
         ]
         yield from _assemble(
-            run, problem, base, insertions, "The conditions fix the weight of each part."
+            run, problem, base, insertions, "The conditions fix each part's weight."
         )
 
 
-def _pieces(
+def _piece(
     run: Run, part: superposition.Part, note: str
-) -> Generator[Event, None, list[Solution]]:
-    found: list[Solution] = []
-    for item in _direct(run, part.problem, seeds(part.problem)[0], note):
-        if not isinstance(item, State):
-            yield item
-        elif item.solution not in found:
-            found.append(item.solution)
-            if len(found) == part.pieces:
-                return found
-    for fallback in part.fallbacks:
-        found += yield from _pieces(run, fallback, note)
-    return found
+) -> Generator[Event, None, Solution | None]:
+    itself = Generalisation(part.problem, lambda u: u, "", "")
+    for general in chain([itself], part.detours() if part.detours else ()):
+        if general.problem in run.failed:
+            continue
+        about = f"{note} {general.note}".strip()
+        state = yield from first(_direct(run, general.problem, seeds(general.problem)[0], about))
+        if state is not None:
+            piece = tuple(map(general.restore, state.solution))
+            if not any(u.has(sp.nan) for u in piece):
+                return piece
+    return None
 
 
 def _assemble(

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 import sympy as sp
+from sympy.simplify.fu import TR8
 
 from lawmind_nb.search import terms
 from lawmind_nb.search.slots import Slot, inner_slots, plain_slots, root_slots, variable_slots
 from lawmind_nb.search.stage import Stage
 from lawmind_nb.search.tidy import distributed
-from lawmind_nb.search.tree import Forest, forest_of
+from lawmind_nb.search.tree import Forest, Tree, forest_of, tree_of
 
 
 def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:
@@ -20,26 +21,51 @@ def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:
         return
     plain = plain_slots(forest, exponents=stage.kind != "constant")
     yield forest, plain
+    for form in dict.fromkeys(_equal_forms(stage)):
+        if form != forest:
+            yield form, plain_slots(form, exponents=stage.kind != "constant")
     if stage.kind == "variable" and seed is not None:
         space = [variable for variable in problem.variables if variable != seed.variable]
         gains = root_slots(forest, "+", [t for t in terms.closure(problem, seed) if t != 1])
         if gains:
             yield forest, plain + gains
-        inner = terms.multipliers(problem, space)
+        shapes = terms.coefficient_shapes(problem, space)
+        inner = list(dict.fromkeys([*space, *(variable**2 for variable in space), *shapes]))
         outer = root_slots(forest, "*", inner) + root_slots(forest, "+", inner)
         yield (
             forest,
             plain + outer + variable_slots(forest, space) + inner_slots(forest, inner) + gains,
         )
-    # An equal form has other positions.
-    forms = [forest_of(map(distributed, state.solution))]
-    if stage.kind == "variable":
-        forms.append(forest_of(map(sp.together, state.solution)))
-    for form in dict.fromkeys(forms):
-        if form != forest:
-            yield form, plain_slots(form, exponents=stage.kind != "constant")
     if stage.kind == "coefficient" and seed is not None:
         # A rate or a speed may have cancelled at the reference values.
-        step = [seed.variable - seed.origin]
-        drifts = [Slot(s.positions, s.operator, step[0]) for s in plain]
+        drifts = [Slot(s.positions, s.operator, seed.variable - seed.origin) for s in plain]
         yield forest, plain + drifts
+
+
+def _equal_forms(stage: Stage) -> Iterator[Forest]:
+    """An equal form has other positions."""
+    problem, solution = stage.state.problem, stage.state.solution
+    yield forest_of(map(distributed, solution))
+    if stage.kind != "variable":
+        return
+    yield forest_of(map(sp.together, solution))
+    if any(u.has(sp.sin, sp.cos) for u in solution):
+        yield forest_of(
+            distributed(TR8(TR8(u))) if len(u.free_symbols) == 1 else u for u in solution
+        )
+    for x in problem.variables:
+        # x as a function of its natural coordinate, which then is a position.
+        if x != stage.symbol and (z := terms.natural_coordinate(problem, x)) not in (x, sp.log(x)):
+            base, power = z.as_base_exp()
+            inverse = Tree("^", (tree_of(z), tree_of(1 / power)))
+            if base == sp.E:
+                inverse = Tree("*", (tree_of(x / power), Tree(sp.log, (tree_of(z),))))
+            yield tuple(_replaced(tree, Tree(x), inverse) for tree in stage.forest)
+
+
+def _replaced(tree: Tree, old: Tree, new: Tree) -> Tree:
+    return (
+        new
+        if tree == old
+        else Tree(tree.head, tuple(_replaced(c, old, new) for c in tree.children))
+    )

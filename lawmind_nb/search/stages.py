@@ -28,6 +28,7 @@ class Run:
     options: Options
     strategy: Callable[[Stage], Offers]
     numbers: Iterator[int] = field(default_factory=lambda: count(1))
+    failed: set[Problem] = field(default_factory=set)  # not to be tried again as a part
 
 
 def then(stream: Stream, follow: Callable[[State], Stream]) -> Stream:

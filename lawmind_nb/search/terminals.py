@@ -182,6 +182,8 @@ class Recogniser:
             self.numbers.exact(np.round(rate / b + 1, 13)),
             self._polynomial(np.array([1, b])),
         )
+        if power.is_Integer and power > 0 and base.is_Add:
+            raise Unrecognised  # a polynomial reads better multiplied out
         if not power:
             return self.numbers.exact(slope[0] / b) * sp.log(base)
         return self.numbers.exact(slope[0] / (b + rate)) * (self._normalised(base, power) - 1)
@@ -210,7 +212,7 @@ class Recogniser:
 
     def _exponentials(self, series: Array, order: int) -> sp.Expr:
         """Polynomials times exponentials: the derivatives obey a linear recurrence."""
-        values = series * [factorial(k) for k in range(len(series))]
+        values = series * np.array([factorial(k) for k in range(len(series))], float)
         roots = np.roots(_recurrence(values, order, order))
         size = max(abs(roots))
         # Rounding splits a repeated root, but leaves the mean of the pieces accurate.

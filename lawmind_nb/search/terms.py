@@ -11,13 +11,14 @@ from lawmind_nb.search.seeds import Seed
 from lawmind_nb.search.tidy import distributed, length
 
 _MOST = 40
+_NOWHERE = sp.Dummy()  # given no symbols at all, as_independent takes every symbol
 
 
 def split(expression: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
     """A sum's terms, each as what holds the variables, with its coefficient."""
     terms: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(distributed(expression)):
-        coefficient, shape = term.as_independent(*variables, as_Add=False)
+        coefficient, shape = term.as_independent(*variables, _NOWHERE, as_Add=False)
         if coefficient != 0:
             terms[shape] = terms.get(shape, sp.S.Zero) + coefficient
     return terms
@@ -44,33 +45,33 @@ def _opened(e: sp.Expr) -> sp.Expr:
 def closure(problem: Problem, seed: Seed) -> list[sp.Expr]:
     """The terms of the data and the sources, and what the equations turn them into."""
     axis, at_origin = problem.variables.index(seed.variable), {seed.variable: seed.origin}
-    space = [v for v in problem.variables if v != seed.variable] or [sp.Dummy()]
+    space = [v for v in problem.variables if v != seed.variable]
     forcing = shapes(map(source, problem.equations), space)
     rates = [term.diff(seed.variable, n).xreplace(at_origin) for term in forcing for n in range(3)]
-    found = dict.fromkeys([sp.S.One, *shapes([*seed.given.values(), *rates], space)])
-    linear = is_linear(problem)
-    fresh = list(found)
-    for _ in range(_MOST if linear else 2):
-        images = []
+    fresh = list(dict.fromkeys([sp.S.One, *shapes([*seed.given.values(), *rates], space)]))
+    linear, longest = is_linear(problem), max(map(length, fresh))
+    rounds = [fresh]
+    while fresh:
+        found = [shape for earlier in rounds for shape in earlier]
+        if (
+            len(found) > _MOST
+            or len(rounds) > (_MOST if linear else 2)
+            or length(fresh[-1]) > 4 + 2 * longest
+        ):
+            rounds = rounds[: 2 if linear else 3]  # it will never close: keep what is near the data
+            break
+        shape, images = sp.Add(*(fresh if linear else found)), []
         for equation in problem.equations:
             # A tag for each term of the equation, so that nothing cancels.
-            shape = sp.Add(*(fresh if linear else found))
             values = {
                 term.symbol: sp.Dummy() * _across(shape, problem.variables, term.orders, axis)
                 for term in equation.terms
             }
-            image = (equation.residual - source(equation) * linear).xreplace(values)
+            image = (equation.residual - source(equation) * int(linear)).xreplace(values)
             images.append(image / _leading(equation, axis, space))
         fresh = [s for s in shapes(images, space) if s not in found and not s.has(seed.variable)]
-        fresh = sorted(fresh, key=length)
-        if (
-            not fresh
-            or len(found) > _MOST
-            or length(fresh[0]) > 4 + 2 * max(map(length, list(found)[:8]))
-        ):
-            break
-        found |= dict.fromkeys(fresh := fresh[: _MOST // 2])
-    return [*found, *(term for term in forcing if term not in found)]
+        rounds.append(fresh := sorted(fresh, key=length)[: _MOST // 2])
+    return list(dict.fromkeys(shape for part in (*rounds, forcing) for shape in part))
 
 
 def _across(
@@ -88,12 +89,25 @@ def _leading(equation: Relation, axis: int, space: list[sp.Symbol]) -> sp.Expr:
     return factor if factor.free_symbols <= set(space) else sp.S.One
 
 
-def multipliers(problem: Problem, space: list[sp.Symbol]) -> list[sp.Expr]:
-    """What an exponent or an argument may gain: low powers, and the equations' own coefficients."""
+def coefficient_shapes(problem: Problem, space: Collection[sp.Symbol]) -> list[sp.Expr]:
+    """How the equations' coefficients vary in space."""
+    parts = (e.residual - source(e) for e in problem.equations)
     symbols = [term.symbol for equation in problem.equations for term in equation.terms]
-    coefficients = shapes((equation.residual for equation in problem.equations), space or symbols)
-    own = [c for c in coefficients if c != 1 and not c.has(*symbols)]
-    return list(dict.fromkeys([*space, *(v**2 for v in space), *own]))
+    return [shape for shape in shapes(parts, space) if shape != 1 and not shape.has(*symbols)]
+
+
+def natural_coordinate(problem: Problem, x: sp.Symbol) -> sp.Expr:
+    """A function of x in which the highest x-derivative has a constant coefficient, or else x."""
+    equation, axis = problem.equations[0], problem.variables.index(x)
+    top = max(equation.terms, key=lambda term: (term.orders[axis], sum(term.orders)))
+    other = max(equation.terms, key=lambda term: sum(term.orders) - term.orders[axis])
+    ratio = equation.residual.diff(top.symbol) / equation.residual.diff(other.symbol)
+    base, power = sp.powsimp(ratio.as_independent(x, as_Add=False)[1]).as_base_exp()
+    if base == x and not power.has(x) and top.orders[axis]:
+        return x**n if (n := 1 - power / top.orders[axis]) != 0 else sp.log(x)
+    if base == sp.E and not (power / x).has(x) and top.orders[axis]:
+        return sp.exp(-power / top.orders[axis])
+    return x
 
 
 def products(problem: Problem) -> list[list[sp.Expr]]:

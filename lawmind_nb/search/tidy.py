@@ -48,6 +48,7 @@ def _forms(e: sp.Expr) -> Iterator[sp.Expr]:
     yield e
     if e.is_Add or e.is_Mul:
         flat = distributed(e)
+        yield _exponential_inside(e)
         yield flat
         for form in dict.fromkeys([e, flat, _collected(flat)]):
             yield form
@@ -77,6 +78,14 @@ def distributed(e: sp.Expr) -> sp.Expr:
     if prod(map(len, sums)) > 64:
         return e
     return sp.Add(*(_merged(sp.Mul(*terms)) for terms in product(*sums)))
+
+
+def _exponential_inside(e: sp.Expr) -> sp.Expr:
+    """exp(a) (exp(b) + c) as exp(a + b) + c exp(a), whatever other factors there are."""
+    inner = [f for f in sp.Mul.make_args(e) if f.func == sp.exp or (f.is_Add and f.has(sp.exp))]
+    if not e.is_Mul or len(inner) != 2:
+        return e
+    return sp.Mul(distributed(sp.Mul(*inner)), *(f for f in e.args if f not in inner))
 
 
 def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
