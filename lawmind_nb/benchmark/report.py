@@ -17,7 +17,7 @@ from lawmind_nb.benchmark.paper import CATEGORIES, Row
 from lawmind_nb.benchmark.results import Record
 from lawmind_nb.benchmark.sweep import Task, cores, run_tasks, tasks_for
 from lawmind_nb.problem import Entry
-from lawmind_nb.runner import Interrupted, call, end_idle_workers
+from lawmind_nb.runner import Interrupted, call, end_idle_workers, wait_for_worker
 from lawmind_nb.search.options import Options
 
 SIMPLIFY_SECONDS = 3.0
@@ -125,7 +125,7 @@ def machine() -> str:
 
 
 def _capped(function: Callable[[Row], Run], row: Row, seconds: float) -> Run:
-    call(int, timeout=60)  # the cap is not spent on starting a worker
+    wait_for_worker()
     try:
         return call(function, row, timeout=seconds)
     except Interrupted:

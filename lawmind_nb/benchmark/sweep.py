@@ -18,7 +18,7 @@ from lawmind_nb.arguments import Keywords, read_arguments, read_options
 from lawmind_nb.benchmark.results import Record, append_result, start_results
 from lawmind_nb.problem import Entry, Problem, ProblemError, read_problem_file
 from lawmind_nb.result import Result
-from lawmind_nb.runner import call, end_idle_workers
+from lawmind_nb.runner import end_idle_workers, wait_for_worker
 from lawmind_nb.runner.search import Search
 from lawmind_nb.search.options import Options
 
@@ -116,7 +116,7 @@ def run_task(task: Task, watch: Callable[[Search], object] = id) -> Record:
     try:
         problem, options = task.arguments()
         for _ in range(2):
-            call(int, timeout=60)  # a new worker's imports are no part of this problem's time
+            wait_for_worker()
             watch(search := Search(problem, options))
             result = Result.of(search)
             if not search.worker_died:

@@ -3,7 +3,7 @@
 Importing this package does not import SymPy, so a worker can start while its parent loads.
 """
 
-from lawmind_nb.runner.job import Job, call
+from lawmind_nb.runner.job import Job, call, wait_for_worker
 from lawmind_nb.runner.worker import (
     Cancelled,
     Interrupted,
@@ -21,5 +21,6 @@ __all__ = [
     "WorkerDied",
     "call",
     "end_idle_workers",
+    "wait_for_worker",
     "warm_up",
 ]

@@ -10,7 +10,15 @@ from queue import Empty
 from typing import Any, Generic, TypeVar
 
 from lawmind_nb.runner.wire import Kind, Packer, Unpacker
-from lawmind_nb.runner.worker import Cancelled, TimedOut, Worker, WorkerDied, acquire, release
+from lawmind_nb.runner.worker import (
+    Cancelled,
+    Interrupted,
+    TimedOut,
+    Worker,
+    WorkerDied,
+    acquire,
+    release,
+)
 
 T = TypeVar("T")
 
@@ -124,6 +132,12 @@ def call(function: Callable[..., T], *arguments: object, timeout: float) -> T:
         with suppress(TimedOut):
             next(job, None)  # reaching the end frees the worker for the next job
         return value
+
+
+def wait_for_worker() -> None:
+    """Return once a worker is ready, so that what is timed next does not include its imports."""
+    with suppress(Interrupted):  # the next job will meet the same trouble, and report it
+        call(int, timeout=60)
 
 
 def _once(function: Callable[..., Any], arguments: tuple[object, ...]) -> Iterator[Any]:
