@@ -71,6 +71,7 @@ class Growth(Generic[Found]):
         self.owners = owners[self.kept]
         self.directions = total[:, self.kept], bulk[:, self.kept]
         self._weight = sum(tree.size for tree in law.forest) * total[:, 0].size / 100_000
+        self.patience = _LOOKS[-1]
         self._depths = np.array(law.depths)[self.owners]
         self._lowest = np.array([slot not in loose for slot in self.slots], int)
 
@@ -119,7 +120,7 @@ class Growth(Generic[Found]):
         series = {n: theta.copy() for n, theta in series.items()}
         moving = [n for n in series if n != pivot]
         last = max(step, 0)
-        while step - last <= _LOOKS[-1] and step < _ORDERS - 8 and self.steps > 0:
+        while step - last <= self.patience and step < _ORDERS - 8 and self.steps > 0:
             if (system := balance(self.system(series, step))) is None:
                 break
             # An order at which everything cancels is judged by the size of the one before.
@@ -134,7 +135,9 @@ class Growth(Generic[Found]):
             if step - last in _LOOKS:
                 known = {self.slots[n]: c[: step + self._depths[n] + 1] for n, c in series.items()}
                 found = self.read({slot: c for slot, c in known.items() if c.any()})
+                self.steps -= self._weight + (step - last) / 2
                 if found is not None:
+                    self.patience = step - last  # a rival that needs more orders is no simpler
                     yield list(series), found
                     return
             step, floor = step + 1, 0.02 * size

@@ -20,7 +20,7 @@ from lawmind_nb.search.spans import NOISE, spanning_sets
 from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage
 from lawmind_nb.search.taylor import NotAnalytic
 from lawmind_nb.search.terminals import Recogniser
-from lawmind_nb.search.tidy import absorb, tidy, total_length
+from lawmind_nb.search.tidy import absorb, total_length
 from lawmind_nb.search.tree import Forest, Insertion, insert
 
 Trials = Iterator[tuple[list[int], Candidate | None]]
@@ -28,6 +28,7 @@ _RIVALS = 4  # sets of slots that compete for the shortest candidate
 
 
 def guided(stage: Stage) -> Offers:
+    seed, found = stage.state.seed, False
     for number, (forest, slots) in enumerate(pools(stage)):
         if any(map(needs_real, stage.state.problem.equations)):
             slots = with_imaginary(slots)
@@ -37,9 +38,13 @@ def guided(stage: Stage) -> Offers:
         if not number and stage.kind == "coefficient" and _plausible(stage, unchanged):
             yield unchanged
         try:
-            yield from _Pool(stage, forest, slots).offers()
+            for offer in _Pool(stage, forest, slots).offers():
+                yield offer
+                found |= isinstance(offer, Candidate)
         except NotAnalytic:
             yield Pruned(len(slots), "The expression has no Taylor series to work with.", ())
+        if found and stage.kind == "variable" and seed is not None and seed.complete:
+            return  # complete data has one solution: a wider pool could only spell it otherwise
 
 
 def _guiding(stage: Stage) -> tuple[Relation, ...]:
@@ -98,7 +103,7 @@ class _Pool:
     def offers(self) -> Offers:
         """The candidates in small batches, the shortest of a batch first."""
         trials, before = self._trials(), total_length(self.stage.state.solution)
-        narrowed = False
+        narrowed, patience = False, self.growth.patience
         while True:
             tried: list[list[int]] = []
             found: list[tuple[float, int, Candidate]] = []
@@ -116,7 +121,7 @@ class _Pool:
                 yield Pruned(unread, f"{unread} of these {len(tried)} sets of slots {reason}")
             if not found:
                 return
-            narrowed = True
+            narrowed, self.growth.patience = True, patience
             yield from (candidate for *_, candidate in sorted(found))
 
     def _cost(self, candidate: Candidate) -> float:
@@ -188,8 +193,7 @@ class _Pool:
             insertions = self._insertions(thetas)
             candidate = Candidate(insertions, insert(self.forest, insertions), self.constants)
             if _plausible(self.stage, candidate):
-                solution = tuple(tidy(tree.expression) for tree in candidate.forest)
-                solution, constants = absorb(solution, self.constants)
+                solution, constants = absorb(self.stage.tidied(candidate.forest), self.constants)
                 return replace(candidate, tidied=solution, constants=constants)
         return None
 

@@ -18,7 +18,6 @@ from lawmind_nb.search.smoothing import smooth
 from lawmind_nb.search.stage import Bindings, Candidate, Stage, State
 from lawmind_nb.search.stages import Run, Stream, activate_coefficients, first, run_stage, then
 from lawmind_nb.search.terms import is_linear, source, split
-from lawmind_nb.search.tidy import tidy
 from lawmind_nb.search.tree import Insertion, forest_of, insert
 
 _MANY_TERMS = 4  # from here on, one term at a time is quicker than all at once
@@ -172,7 +171,5 @@ def _assemble(
     yield Seeded(problem, stage.forest, (), (), note)
     forest = insert(stage.forest, insertions)
     opened = stage.opened(stage.forest, (i.terminal for i in insertions), "+", insertions)
-    candidate = Candidate(
-        tuple(insertions), forest, {}, tuple(tidy(tree.expression) for tree in forest)
-    )
+    candidate = Candidate(tuple(insertions), forest, {}, stage.tidied(forest))
     yield from run_stage(run, stage, iter([opened, candidate]))

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import combinations
-from math import inf, log10
+from math import inf, log10, prod
 
-import mpmath
+import numpy as np
 import sympy as sp
 
 _PARTNERS = {sp.sin: sp.cos, sp.cos: sp.sin, sp.sinh: sp.cosh, sp.cosh: sp.sinh}
+_Q, _M = np.arange(1, 37), np.arange(-200, 201)
 _PLAIN = 4.0  # digits that a fraction may have and still need no better explanation
 
 
@@ -61,7 +62,7 @@ class Numbers:
         return [
             (
                 sum(0.5 + 0.2 * abs(n) for _, n in unit),
-                complex(mpmath.fprod(values[a] ** n for a, n in unit)),
+                prod(np.complex128(values[a]) ** n for a, n in unit),
                 unit,
             )
             for unit in units
@@ -105,12 +106,14 @@ class Numbers:
         return min(options, key=lambda option: option[0])
 
     def _sum(self, z: complex) -> sp.Expr | None:
-        """A fraction plus a multiple of one unit."""
+        """(n + m unit) / q, for small whole numbers."""
         x, turn = (z.real, sp.S.One) if abs(z.real) > abs(z.imag) else (z.imag, sp.I)
         for _, value, unit in self._units:
-            if len(unit) > 1 or value.imag or unit[0][0].is_Rational:
+            (atom, power), *others = unit
+            if others or value.imag or atom.is_Rational or power not in (1, 2, 4):
                 continue
-            found = mpmath.pslq([x, 1, value.real], tol=1e-12, maxcoeff=1000, maxsteps=200)
-            if found and all(found):
-                return -turn * (found[1] + found[2] * unit[0][0] ** unit[0][1]) / found[0]
+            rest = x * _Q[:, None] - value.real * _M
+            for q, m in np.argwhere(abs(rest - rest.round()) < 1e-11)[:1]:
+                if abs(rest[q, m]) < 1e4:
+                    return turn * (round(rest[q, m]) + int(_M[m]) * atom**power) / int(_Q[q])
         return None

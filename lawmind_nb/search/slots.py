@@ -64,12 +64,21 @@ def plain_slots(forest: Forest, exponents: bool = True) -> list[Slot]:
         elif node.head == "^" and below[1][1].size == 1 and below[1][1].head.is_number:
             skipped |= {(below[1][0], operator) for operator in ("*" if exponents else "+*")}
     groups = [(position,) for position in every] + _shared(forest)
-    return [
+    slots = [
         Slot(group, operator)
         for group in groups
         for operator in "*+"
         if not any((position, operator) in skipped for position in group)
     ]
+    # Scaling a whole sum and then correcting one of its terms reads badly.
+    return sorted(slots, key=lambda s: s.operator == "*" and _scales_sum(every[s.positions[0]]))
+
+
+def _scales_sum(node: Tree) -> bool:
+    return node.head == "+" or (
+        node.head in ("*", "/", "-")
+        and any(map(_scales_sum, node.children[: 1 if node.head == "/" else None]))
+    )
 
 
 def _shared(forest: Forest) -> list[tuple[int, ...]]:

@@ -12,6 +12,7 @@ from lawmind_nb.search.events import Pruned, Solution, StageKind, StageOpened
 from lawmind_nb.search.law import Law
 from lawmind_nb.search.seeds import Seed, is_finite
 from lawmind_nb.search.taylor import NotAnalytic
+from lawmind_nb.search.tidy import polish
 from lawmind_nb.search.tree import Forest, Insertion, forest_of
 
 Bindings = dict[sp.Symbol, sp.Expr]
@@ -73,6 +74,9 @@ class Stage:
         return StageOpened(
             number, self.kind, self.symbol, forest, terminals, functions, tuple(pool), held
         )
+
+    def tidied(self, forest: Forest) -> Solution:
+        return polish((tree.expression for tree in forest), dict(self.state.problem.parameters))
 
     def equation_misfits(self, candidate: Candidate) -> list[float]:
         active = self.active | candidate.constants

@@ -11,7 +11,6 @@ from lawmind_nb.problem import Problem
 from lawmind_nb.search.events import Accepted, Backtracked, Checked, Event, Proposed, StageOpened
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage, State
-from lawmind_nb.search.tidy import tidy
 from lawmind_nb.verify import check_conditions, check_equations
 
 # Events for the user, and between them each state that was reached.
@@ -83,7 +82,7 @@ def _judge(run: Run, stage: Stage, candidate: Candidate) -> Generator[Event, Non
         yield from rejection
         return None
 
-    solution = candidate.tidied or tuple(tidy(tree.expression) for tree in candidate.forest)
+    solution = candidate.tidied or stage.tidied(candidate.forest)
     assumptions: dict[sp.Basic, None] = {}
     for name, check in (("equation", check_equations), ("conditions", check_conditions)):
         held = stage.held if state.exact or name == "equation" else stage.held | stage.active

@@ -40,12 +40,10 @@ def parts(problem: Problem) -> list[Part]:
     if faces[0].complete:
         wanted = [(faces[0], key, faces[0].given[key]) for key in faces[0].needed]
     else:
-        # Data on any face may call for each kind of data on the first face in its direction.
+        # Data on one face is reached from the opposite one, where a piece may start at zero.
         wanted = []
         for seed in faces:
-            home = min(
-                (f for f in faces if f.variable == seed.variable), key=lambda f: f.origin != 0
-            )
+            home = next((f for f in faces if f.variable == seed.variable and f is not seed), seed)
             wanted += [(home, key, source(c)) for c in seed.own for key in home.needed]
     unforced = replace(problem, equations=free)
     for seed, key, data in wanted:

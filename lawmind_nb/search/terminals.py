@@ -161,11 +161,13 @@ class Recogniser:
             return polynomial**power
         poly = sp.Poly(polynomial, self.symbol)
         if poly.domain.is_QQ or poly.domain.is_ZZ:
-            factors = [(f.as_expr(), n) for f, n in poly.factor_list()[1]]
+            (low,), poly = poly.terms_gcd()
+            listed = poly.factor_list() if power.is_Integer else poly.sqf_list()
+            factors = [(self.symbol, low), *((f.primitive()[1].as_expr(), n) for f, n in listed[1])]
         else:
             factors = [((polynomial / poly.coeffs()[-1]).expand(), 1)]
         result = sp.S.One
-        for base, n in factors:
+        for base, n in (pair for pair in factors if pair[1]):
             at_origin = base.xreplace({self.symbol: self.origin})
             sign = -1 if at_origin.is_negative else 1
             result *= (sign * base) ** (n * power) * (sign * at_origin) ** (-n * power)

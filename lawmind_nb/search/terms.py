@@ -8,7 +8,7 @@ import sympy as sp
 
 from lawmind_nb.problem import Problem, Relation
 from lawmind_nb.search.seeds import Seed
-from lawmind_nb.search.tidy import distributed, length
+from lawmind_nb.search.tidy import distributed, length, opened
 
 _MOST = 40
 _NOWHERE = sp.Dummy()  # given no symbols at all, as_independent takes every symbol
@@ -31,15 +31,8 @@ def source(relation: Relation) -> sp.Expr:
 
 def shapes(expressions: Iterable[sp.Expr], variables: Collection[sp.Symbol]) -> list[sp.Expr]:
     """The terms without their coefficients, with powers of sums multiplied out."""
-    found = (shape for e in expressions for shape in split(_opened(e), variables))
+    found = (shape for e in expressions for shape in split(opened(e), variables))
     return [s for s in dict.fromkeys(found) if not s.has(sp.zoo, sp.nan, sp.oo, sp.Derivative)]
-
-
-def _opened(e: sp.Expr) -> sp.Expr:
-    if e.is_Add or e.is_Mul:
-        return distributed(e.func(*map(_opened, e.args)))
-    small = e.is_Pow and e.base.is_Add and e.exp.is_Integer and 1 < e.exp * len(e.base.args) < 50
-    return sp.expand_multinomial(e, deep=False) if small else e
 
 
 def closure(problem: Problem, seed: Seed) -> list[sp.Expr]:
@@ -121,7 +114,8 @@ def products(problem: Problem) -> list[list[sp.Expr]]:
         others = set(problem.variables) - {variable}
         own = (sp.expand_power_exp(t).as_independent(*others, as_Add=False)[0] for t in whole)
         own = (f.as_independent(variable, as_Add=False)[1] for f in own)
-        factors.append(dict.fromkeys([sp.S.One, variable, *own]))
+        basic = dict.fromkeys([sp.S.One, variable, *own])
+        factors.append(basic | dict.fromkeys([] if is_linear(problem) else [f**2 for f in basic]))
     combined = sorted((sp.Mul(*parts) for parts in product(*factors)), key=length)
     return [whole, list(dict.fromkeys([*whole, *mixed, *combined[: 2 * _MOST]]))]
 

@@ -1,8 +1,8 @@
-"""Write an expression as a handbook would. Each rewrite holds on every branch."""
+"""Write an expression as a handbook would. It is the tidied form that is proved."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from functools import lru_cache, reduce
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache, partial, reduce
 from itertools import product
 from math import prod
 
@@ -27,12 +27,47 @@ def length(e: sp.Expr) -> float:
             base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
             power = -power if divides else power
             total += length(base) + (power != 1) * (1 + length(power))
-        return float(total)
+        # A handbook gives each mode its own exponential.
+        mixed = any(f.func == sp.exp for f in factors) and any(map(_has_modes, factors))
+        return float(total + 3 * mixed)
     return bool(e.args) + sum(length(a) for a in e.args if isinstance(a, sp.Expr))
+
+
+def _has_modes(e: sp.Expr) -> bool:
+    return e.is_Add and any(f.func == sp.exp for term in e.args for f in sp.Mul.make_args(term))  # type: ignore[no-any-return]
 
 
 def total_length(solution: Solution) -> float:
     return sum(map(length, solution))
+
+
+def polish(solution: Iterable[sp.Expr], values: Mapping[sp.Symbol, sp.Expr]) -> Solution:
+    """Tidy, and split or join roots, taking symbols with a positive value to be positive."""
+    positive = {s: sp.Symbol(s.name, positive=True) for s, v in values.items() if v.is_positive}
+    plain = {twin: symbol for symbol, twin in positive.items()}
+    result = []
+    for e in map(tidy, solution):
+        if any(_is_root(power) and power.has(*positive) for power in e.atoms(sp.Pow)):
+            apart = tidy(e.xreplace(positive)).xreplace(plain)
+            joined = apart.replace(lambda part: part.is_Mul, partial(_one_root, set(positive)))
+            e = min(apart, joined, e, key=length)
+        result.append(e)
+    return tuple(result)
+
+
+def _is_root(e: sp.Expr) -> bool:
+    return bool(e.is_Pow and e.exp.is_Rational and e.exp.q == 2)
+
+
+def _one_root(positive: set[sp.Symbol], e: sp.Expr) -> sp.Expr:
+    """sqrt(a) sqrt(z) as sqrt(a z), for a positive a."""
+    roots = [f for f in sp.Mul.make_args(e) if _is_root(f) and abs(f.exp.p) == 1 and f.free_symbols]
+    roots.sort(key=lambda root: root.base in positive)
+    roots[1:] = [root for root in roots[1:] if root.base in positive]
+    if len(roots) < 2:
+        return e
+    inside = tidy(sp.Mul(*(root.base ** (root.exp / roots[0].exp) for root in roots)))
+    return sp.Mul(inside ** roots[0].exp, *(f for f in e.args if f not in roots))
 
 
 @lru_cache(maxsize=16384)
@@ -49,10 +84,11 @@ def _forms(e: sp.Expr) -> Iterator[sp.Expr]:
     if e.is_Add or e.is_Mul:
         flat = distributed(e)
         yield _exponential_inside(e)
-        yield flat
-        for form in dict.fromkeys([e, flat, _collected(flat)]):
+        for form in dict.fromkeys([e, flat, _collected(flat), opened(flat) if e.is_Add else e]):
             yield form
             yield _gathered(form)
+        if e.is_Add and e.has(sp.erf):
+            yield _gathered(distributed(e.replace(sp.erf, lambda z: 1 - sp.erfc(z))))
     elif e.is_Pow:
         yield _gathered(e)
 
@@ -80,9 +116,20 @@ def distributed(e: sp.Expr) -> sp.Expr:
     return sp.Add(*(_merged(sp.Mul(*terms)) for terms in product(*sums)))
 
 
+@lru_cache(maxsize=4096)
+def opened(e: sp.Expr) -> sp.Expr:
+    """Like `distributed`, with small powers of sums multiplied out as well."""
+    if e.is_Add or e.is_Mul:
+        parts = tuple(map(opened, e.args))
+        return distributed(e if parts == e.args else e.func(*parts))
+    if e.is_Pow and e.base.is_Add and e.exp.is_Integer and 1 < e.exp * len(e.base.args) < 50:
+        return sp.Add(*map(_merged, sp.Add.make_args(sp.expand_multinomial(e, deep=False))))
+    return e
+
+
 def _exponential_inside(e: sp.Expr) -> sp.Expr:
     """exp(a) (exp(b) + c) as exp(a + b) + c exp(a), whatever other factors there are."""
-    inner = [f for f in sp.Mul.make_args(e) if f.func == sp.exp or (f.is_Add and f.has(sp.exp))]
+    inner = [f for f in sp.Mul.make_args(e) if f.func == sp.exp or _has_modes(f)]
     if not e.is_Mul or len(inner) != 2:
         return e
     return sp.Mul(distributed(sp.Mul(*inner)), *(f for f in e.args if f not in inner))
