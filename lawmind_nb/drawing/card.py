@@ -31,9 +31,13 @@ _MUTED = "color:var(--jp-content-font-color2,#616161)"
 _SCROLLS = "overflow-x:auto;overflow-y:hidden;padding:0.2em 0"
 
 
-def card_html(problem: Problem, stopped: Stopped, seconds: float | None = None) -> str:
-    """How a search ended."""
+def card_html(
+    problem: Problem, stopped: Stopped, seconds: float | None = None, answer: bool = True
+) -> str:
+    """How a search ended. Without `answer`, the solution is left for the caller to show."""
     headline, accent = _HEADLINES[stopped.status]
+    if stopped.status == "not found" and stopped.reason.startswith("Stopped"):
+        headline, accent = "■ Stopped before the end", "#8a8a8a"
     if seconds is not None:
         headline += f' <span style="font-weight:normal;{_MUTED}">· {seconds:.2f} s</span>'
     if stopped.solution is None:
@@ -44,7 +48,8 @@ def card_html(problem: Problem, stopped: Stopped, seconds: float | None = None) 
         if stopped.others_possible
         else "None expected from these conditions, though uniqueness is not proved."
     )
-    return _card(problem, headline, accent, stopped.solution, [*facts, ("Other solutions", others)])
+    solution = stopped.solution if answer else None
+    return _card(problem, headline, accent, solution, [*facts, ("Other solutions", others)])
 
 
 def verdict_html(
@@ -163,7 +168,8 @@ def _relations(problem: Problem, relations: Iterable[Relation]) -> str:
 
 
 def _values(values: Values) -> str:
-    return ", ".join(math(values_latex((pair,))) for pair in values)
+    equalities = (math(values_latex((pair,))) for pair in values)
+    return ", ".join(f'<span style="white-space:nowrap">{each}</span>' for each in equalities)
 
 
 def _plural(noun: str, items: tuple[object, ...]) -> str:

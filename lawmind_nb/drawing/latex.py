@@ -1,6 +1,7 @@
 """Expressions and insertions as LaTeX that MathJax, Matplotlib and TeX itself all read."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Any
 
 import sympy as sp
@@ -17,6 +18,7 @@ _OPERATORS = {"*": r"\times", "/": r"\div", "^": r"\wedge"}
 _BUILT_IN = {"sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}
 _RENAMED = {"log": r"\ln", "asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan"}
 _NAMED = {"sech", "csch", "erf", "erfc", "erfi", "asinh", "acosh", "atanh", "acot"}
+_LONGEST_NUMERATOR = 70
 _LONGEST_EXPONENT = 60  # characters of LaTeX; a longer one is easier to read after "exp"
 
 
@@ -49,7 +51,7 @@ def statement_latex(problem: Problem, relation: Relation) -> str:
 
 
 def values_latex(values: Values) -> str:
-    return r",\ ".join(f"{latex(symbol)} = {latex(value)}" for symbol, value in values)
+    return r",\ ".join(f"{latex(s)} = {v if v.is_Rational else latex(v)}" for s, v in values)
 
 
 def operator_latex(operator: str) -> str:
@@ -117,7 +119,13 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
                 self._factors(below, alone=len(below) > 1 or not below[0].is_Add), len(below) > 1
             )
             return f"{sign}{self._factors(above, alone=False)}/{bottom}"
-        return rf"{sign}\frac{{{self._factors(above)}}}{{{self._factors(below)}}}"
+        top, bottom = self._factors(above), self._factors(below)
+        if len(top) > _LONGEST_NUMERATOR and len(top) > 8 * len(bottom):
+            # A long line under a short divisor reads badly, and could not be broken.
+            lead = list(takewhile(lambda f: f.is_Atom or (f.is_Pow and f.base.is_Atom), above[:-1]))
+            rest = self._factors(above[len(lead) :], alone=False)
+            return rf"{sign}\frac{{{self._factors(lead) or 1}}}{{{bottom}}} {rest}"
+        return rf"{sign}\frac{{{top}}}{{{bottom}}}"
 
     def _factors(self, factors: list[sp.Expr], alone: bool = True) -> str:
         """`alone`: a fraction line already holds a single sum together."""

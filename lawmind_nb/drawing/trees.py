@@ -181,9 +181,9 @@ def _label(label: str, x: float, y: float) -> str:
 
 def _number(node: Node, x: float, y: float) -> str:
     """The position's number, at the node's upper left corner, with a halo to clear the edges."""
-    reach = node.width / 2 + (3 if node.mark == "chosen" else -1)
+    reach = node.width / 2 + {"plain": 0, "chosen": 4, "inserted": 3}[node.mark]
     return (
-        f'<text x="{x - reach:.1f}" y="{-y - 8:.1f}" text-anchor="end" font-size="12" '
+        f'<text x="{x - reach:.1f}" y="{-y - 10:.1f}" text-anchor="end" font-size="12" '
         f'font-family="sans-serif" font-weight="{700 if node.mark == "chosen" else 400}" '
         f'style="stroke:{_PAPER};stroke-width:3;paint-order:stroke">{node.position}</text>'
     )

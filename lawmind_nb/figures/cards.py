@@ -1,10 +1,9 @@
 """Figures 2 and 3: what the benchmark is made of, and problems as cards with a front and a back."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
-import sympy as sp
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -12,18 +11,18 @@ from lawmind_nb.benchmark import CATEGORIES
 from lawmind_nb.drawing.curves import is_complex, value_range, with_gaps
 from lawmind_nb.drawing.latex import latex, statement_latex
 from lawmind_nb.drawing.numeric import is_real
-from lawmind_nb.drawing.order import Order, is_negative
 from lawmind_nb.drawing.scene import Scene
 from lawmind_nb.drawing.text import number_text, values_text
 from lawmind_nb.figures.results import NOVELTY, OUTCOMES, benchmark_runs, tally, velocity_note
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, RED, RULE, Box, Sheet, tint
+from lawmind_nb.figures.typesetting import broken
 from lawmind_nb.problem import Problem
 from lawmind_nb.search.events import Stopped
 
 # The paper's figure is not in its source, so which rows stand for the categories is our choice.
 _REPRESENTATIVES = (3, 26, 48, 57, 84)
-_LONGEST_LINE = 150  # characters of LaTeX
+_LINE = 20  # ems
 # Fill, hatching and the colour of the count, so that the bars also read in black and white.
 _STYLES = dict(
     zip(
@@ -48,13 +47,14 @@ def benchmark_figure(runs: Iterable[Run]) -> Figure:
         raise ValueError("None of these runs is a benchmark row (1 to 100).")
     groups = {c: group for c in CATEGORIES if (group := [r for r in runs if r.row.category == c])}
     shown = [max(g, key=lambda run: run.number in _REPRESENTATIVES) for g in groups.values()]
-    sheet = Sheet(270 + 100 * len(shown))
+    heights = [_height(run) for run in shown]
+    sheet = Sheet(sum(heights) + 8 * len(shown) + 254)
     title = f"{len(runs)} problems from two handbooks, and how our solutions relate to theirs"
     _make_up(sheet, sheet.panel(sheet.page.head(200), "a", title), groups)
     fronts, backs = sheet.page.inset(0, 208, 16).columns(5, 6, gap=22)
     fronts = sheet.panel(fronts, "b", "Card fronts: the law and its conditions")
     backs = sheet.panel(backs, "c", "Card backs: the solutions found")
-    boxes = (column.rows(*[1] * len(shown), gap=8) for column in (fronts, backs))
+    boxes = (column.rows(*heights, gap=8) for column in (fronts, backs))
     for run, front, back in zip(shown, *boxes, strict=True):
         _card(sheet, run, front, back, CATEGORIES[run.row.category], "Status: known")
     note = velocity_note([run.number for run in runs if run.row.velocity])
@@ -67,13 +67,7 @@ def case_study_figure(runs: Iterable[Run]) -> Figure:
     studies = [run for run in runs if run.row.category == "case-study"]
     if not studies:
         raise ValueError("None of these runs is a case study (101 to 104).")
-    answers = [run.result.expression if run.result else run.known for run in studies]
-    heights = [
-        104
-        + 40 * (len(_sum_lines("u", answer)) - 1)
-        + 22 * (len(latex(answer)) > _LONGEST_LINE / 2)
-        for answer in answers
-    ]
+    heights = [_height(run) for run in studies]
     sheet = Sheet(sum(heights) + 8 * len(studies) + 36)
     for letter, run, box in zip(
         "abcd", studies, sheet.page.inset(0, 0, 28).rows(*heights, gap=8), strict=False
@@ -172,11 +166,7 @@ def _card(sheet: Sheet, run: Run, front: Box, back: Box, heading: str, status: s
     title, aside = front.inset(9, 5).head(14).columns(1, 1)
     sheet.text(title, heading, 9.5, weight="bold")
     sheet.text(aside, ", ".join(remarks), 8.5, MUTED, "right")
-    lines = [statement_latex(problem, problem.equations[0])]
-    for condition in problem.conditions:
-        start = statement_latex(problem, condition).partition(" = ")[0]
-        lines += _sum_lines(start, condition.terms[0].symbol - condition.residual)
-    sheet.math(front.inset(9, 22, 5), lines, 13)
+    sheet.math(front.inset(9, 22, 5), _statement(run), 13)
     sheet.link(front, back)
 
     colour = GREEN if result else RED
@@ -194,18 +184,27 @@ def _card(sheet: Sheet, run: Run, front: Box, back: Box, heading: str, status: s
         return
     sheet.text(aside, f"{status}  ·  relation: {run.comparison.kind}", 8.5, MUTED, "right")
     words, picture = back.inset(9, 22, 5).columns(3.1, 1, gap=10)
-    sheet.math(words.inset(0, 0, 13), _sum_lines("u", result.expression), 14)
+    sheet.math(words.inset(0, 0, 13), _answer(run), 14)
     sheet.text(words.foot(11), holding(problem, result.stopped), 8, MUTED)
     _thumbnail(sheet, picture, Scene(problem, [result.expression], result.stopped.constants))
 
 
-def _sum_lines(start: str, expression: sp.Expr) -> Sequence[str]:
-    """``start = expression``, with a long sum broken into a line for each term."""
-    if not expression.is_Add or len(latex(expression)) <= _LONGEST_LINE:
-        return [f"{start} = {latex(expression)}"]
-    first, *rest = Order().terms(expression)
-    signed = (f"-\\ {latex(-t)}" if is_negative(t) else f"+\\ {latex(t)}" for t in rest)
-    return [f"{start} = {latex(first)}", *(rf"\quad {line}" for line in signed)]
+def _height(run: Run) -> float:
+    front, back = (
+        sum(38 if r"\frac" in line else 20 for line in side)
+        for side in (_statement(run), _answer(run))
+    )
+    return max(96, 34 + front, 58 + back)
+
+
+def _statement(run: Run) -> list[str]:
+    problem = run.result.problem
+    relations = (*problem.equations, *problem.conditions)
+    return [line for r in relations for line in broken(statement_latex(problem, r), 1.3 * _LINE)]
+
+
+def _answer(run: Run) -> list[str]:
+    return broken(f"u = {latex(run.result.expression)}", _LINE) if run.result else []
 
 
 def _thumbnail(sheet: Sheet, box: Box, scene: Scene) -> None:
@@ -215,6 +214,8 @@ def _thumbnail(sheet: Sheet, box: Box, scene: Scene) -> None:
     profiles = [scene.evaluate(solution, {scene.across: x, scene.along: t}) for t in (0, later)]
     complex_valued = is_complex(profiles[1], solution)
     curves = [u.real if complex_valued else np.where(is_real(u), u.real, np.nan) for u in profiles]
+    spare = max(0, box.height - 80) / 2
+    box = box.inset(0, spare, spare)
     plot = box.inset(0, 0, 13)
     sheet.frame(plot, RULE, "white", 0.5, radius=0)
     axes = sheet.axes(plot)

@@ -39,7 +39,9 @@ def formula(values: Array, columns: Columns) -> sp.Expr | None:
     """A product of powers or a short sum of them, perhaps inside one function, that fits."""
     if np.iscomplexobj(values):
         real, imaginary = formula(values.real, columns), formula(values.imag, columns)
-        return None if real is None or imaginary is None else real + sp.I * imaginary
+        return (
+            None if real is None or imaginary is None else sp.factor_terms(real + sp.I * imaginary)
+        )
     if np.abs(values).max() < _TOLERANCE:
         return sp.S.Zero
     for forward, back in _TRANSFORMS:

@@ -64,7 +64,12 @@ def method_figure(trace: Trace | None = None, stage: int = 1) -> Figure:
     _assembly(sheet, sheet.panel(c, "c", f"Assembly of the pool, at stage {stage}"), focus)
     _expansion(sheet, sheet.panel(d, "d", f"Expansion by insertion, at stage {stage}"), focus)
     _evaluation(sheet, sheet.panel(e, "e", f"Evaluation by the law, at stage {stage}"), focus)
-    _workflow(sheet, sheet.panel(bottom, "f", "The whole search"), stages)
+    whole = (
+        "The whole search"
+        if stages[0].whole
+        else "The search, on a part or a variant of the problem"
+    )
+    _workflow(sheet, sheet.panel(bottom, "f", whole), stages)
     return sheet.figure
 
 

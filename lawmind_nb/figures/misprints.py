@@ -5,7 +5,7 @@ import sympy as sp
 from lawmind_nb.api import verify
 from lawmind_nb.benchmark import Row, rows
 from lawmind_nb.drawing.latex import latex, statement_latex, values_latex
-from lawmind_nb.figures.table import Cell, Formula, Line, Table
+from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
 from lawmind_nb.problem import Problem, read_expression
 from lawmind_nb.result import Verification
 
@@ -13,12 +13,13 @@ from lawmind_nb.result import Verification
 def misprint_table() -> Table:
     return Table(
         "The misprinted rows",
-        "The verifier checks each row twice, under the paper's rule and with the free constants "
-        "at 1: as printed, and as corrected. The other figures and tables use the corrections.",
+        "The verifier checks each row twice under the paper's rule: as printed, and as corrected. "
+        "A condition is checked with the free constants at 1. The other figures and tables use "
+        "the corrections.",
         {
-            "Row": 0.7,
+            "Row": 0.9,
             "As printed": 6,
-            "Verdict": 3.4,
+            "Verdict": 4.6,
             "Correction": 6,
             "Verdict then": 1.4,
             "Why": 4.5,
@@ -50,7 +51,7 @@ def _line(row: Row) -> Line:
     point = before.verdict.point if before.verdict else ()
     cells = (
         (str(int(row.id)),),
-        (f"the {part}", Formula(shown[0])),
+        (Remark(f"the {part}"), Formula(shown[0])),
         _finding(before),
         (Formula(shown[1]),),
         _finding(after),

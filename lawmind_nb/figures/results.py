@@ -7,9 +7,11 @@ from lawmind_nb.benchmark import CATEGORIES
 from lawmind_nb.drawing.latex import latex, statement_latex
 from lawmind_nb.figures.comparison import KINDS, Comparison
 from lawmind_nb.figures.runs import Run, printed_comparison
-from lawmind_nb.figures.table import Cell, Formula, Line, Table
+from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
+from lawmind_nb.figures.typesetting import broken
 from lawmind_nb.problem import relation_text
 
+_LINE = 15  # ems
 OUTCOMES = (*KINDS, "not solved")
 NOVELTY = "That these solutions are new is the paper's claim; we have not searched the literature."
 
@@ -19,9 +21,9 @@ _HOW = (
     "of each arrow and the other solution's symbols on the right."
 )
 _MARKS = (
-    " 'Velocity given': the search also had the initial velocity, which the paper does not give. "
-    "'All constants': with as many constants as the handbook has, our answer did not hold the "
-    "handbook's, so the widest family is shown. 'Corrected': the paper misprints the row."
+    " Velocity given: the search also had the initial velocity, which the paper does not give. "
+    "All constants: with as many constants as the handbook has, our answer did not hold the "
+    "handbook's, so the widest family is shown. Corrected: the paper misprints the row."
 )
 HOW_TO_READ = _HOW + _MARKS
 
@@ -57,9 +59,9 @@ def counts_table(runs: Iterable[Run]) -> Table:
     given = [run.number for run in runs if run.row.velocity]
     return Table(
         f"How the solutions of {len(runs)} rows relate to the handbook's",
-        "'Same' allows the constants to be renamed; the paper's word for it is 'exact', but it "
-        f"counts some renamings as 'equivalent'. {velocity_note(given)}",
-        {"Answers": 4} | {outcome.capitalize(): 1 for outcome in OUTCOMES},
+        "Same allows the constants to be renamed. The paper calls that exact, though it "
+        f"labels some renamings equivalent. {velocity_note(given)}",
+        {"Answers": 3} | {outcome.capitalize(): 1 for outcome in OUTCOMES},
         tuple(Line(tuple((value,) for value in record.values()), record) for record in records),
     )
 
@@ -94,23 +96,22 @@ def columns(reference: str) -> dict[str, float]:
         "Conditions": 5,
         reference: 5,
         "Ours": 5.4,
-        "Relation": 3.4,
-        "Time (s)": 1.2,
+        "Relation": 3.8,
+        "Time (s)": 1.3,
     }
 
 
 def run_line(run: Run) -> Line:
     result, problem, comparison = run.result, run.result.problem, run.comparison
     seconds = f"{result.seconds:.2f}"
-    conditions: Cell = tuple(Formula(statement_latex(problem, c)) for c in problem.conditions)
+    conditions = _formulas(*(statement_latex(problem, c) for c in problem.conditions))
+    ours = _formulas(latex(result.expression, problem)) if result else (result.status,)
     cells: tuple[Cell, ...] = (
-        (str(run.number), *["corrected"] * run.row.misprinted),
-        (Formula(statement_latex(problem, problem.equations[0])),),
-        (*conditions, *["velocity given"] * bool(run.row.velocity)),
-        (Formula(latex(run.known, problem)),),
-        (Formula(latex(result.expression, problem)), *["all constants"] * run.widened)
-        if result
-        else (result.status,),
+        (str(run.number), *[Remark("corrected")] * run.row.misprinted),
+        _formulas(statement_latex(problem, problem.equations[0])),
+        (*conditions, *[Remark("velocity given")] * bool(run.row.velocity)),
+        _formulas(latex(run.known, problem)),
+        (*ours, *[Remark("all constants")] * run.widened),
         _relation(comparison) if comparison else ("not solved",),
         (seconds,),
     )
@@ -136,6 +137,10 @@ def run_line(run: Run) -> Line:
         "seconds": seconds,
     }
     return Line(cells, record, CATEGORIES[run.row.category])
+
+
+def _formulas(*sources: str) -> Cell:
+    return tuple(Formula(line) for source in sources for line in broken(source, _LINE))
 
 
 def _relation(comparison: Comparison) -> Cell:

@@ -47,6 +47,7 @@ class Run:
 def run_benchmark(numbers: Iterable[int] | None = None, progress: bool = True) -> tuple[Run, ...]:
     """Solve the rows with these numbers, or all 104."""
     chosen = rows() if numbers is None else [row(number) for number in numbers]
+    solve("u_t = u", "u(x,0) = x")  # so that the first row's time is not that of starting a worker
     return tuple(map(_run, tqdm(chosen, "Solving", unit="row", disable=not progress)))
 
 

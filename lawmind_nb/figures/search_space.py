@@ -39,7 +39,7 @@ def space_sizes(positions: Sequence[int]) -> tuple[float, float]:
     return flat, log10(sum(choices**count for count in positions))
 
 
-def search_space_figure(runs: Iterable[Run], timeout: float = 4) -> Figure:
+def search_space_figure(runs: Iterable[Run], budget: int = 2000, timeout: float = 6) -> Figure:
     """Figure 4. It runs the exhaustive strategy on the first row of each category."""
     solved = [run for run in benchmark_runs(runs) if _in_one_piece(run.first_result)]
     if not solved:
@@ -51,7 +51,9 @@ def search_space_figure(runs: Iterable[Run], timeout: float = 4) -> Figure:
     _by_stages(sheet.axes(Box(left.x + 52, left.y, left.width - 56, left.height - 30)), solved)
     firsts = {run.row.category: run for run in reversed(solved)}
     axes = sheet.axes(Box(right.x + 108, right.y, right.width - 116, right.height - 30))
-    _by_row(axes, [firsts[category] for category in CATEGORIES if category in firsts], timeout)
+    _by_row(
+        axes, [firsts[category] for category in CATEGORIES if category in firsts], budget, timeout
+    )
 
     key, formulas, note = sheet.page.foot(128).rows(18, 42, 56, gap=6)
     legend = sheet.axes(key)
@@ -72,8 +74,9 @@ def search_space_figure(runs: Iterable[Run], timeout: float = 4) -> Figure:
         f"stage-wise space is the smaller in {smaller} of these {len(solved)} rows; it can be the "
         "larger where a small starting tree grows a great deal. Rows that were not solved in one "
         "piece are left out. Lines join the medians of three rows or more. A hollow triangle is a "
-        f"search that ended unsolved, with a limit of {timeout:g} s. The guided search builds few "
-        "candidates because it first rules out positions by linear algebra, which is not counted.",
+        f"search that ended unsolved, allowed {budget:,} candidates and {timeout:g} s. The guided "
+        "search builds few candidates because it first rules out positions by linear algebra, "
+        "which is not counted.",
         8,
         MUTED,
     )
@@ -83,7 +86,7 @@ def search_space_figure(runs: Iterable[Run], timeout: float = 4) -> Figure:
 def _in_one_piece(result: Result) -> bool:
     """Whether it was solved as the paper describes, not in parts that were then joined."""
     stages = stages_of(result.trace) if result else []
-    return bool(stages) and all(stage.opened.kind != "assembly" for stage in stages)
+    return bool(stages) and all(stage.whole for stage in stages)
 
 
 def _exponents(run: Run) -> tuple[int, dict[str, float]]:
@@ -121,7 +124,7 @@ def _by_stages(axes: Axes, runs: list[Run]) -> None:
     _powers(axes, "y", max(max(exponents.values()) for _, exponents in measured))
 
 
-def _by_row(axes: Axes, runs: list[Run], timeout: float) -> None:
+def _by_row(axes: Axes, runs: list[Run], budget: int, timeout: float) -> None:
     largest = 1.0
     for place, run in enumerate(runs):
         options = run.first_result.trace.options
@@ -130,6 +133,7 @@ def _by_row(axes: Axes, runs: list[Run], timeout: float) -> None:
             conditions="reference",
             constants=options.constants,
             strategy="exhaustive",
+            budget=budget,
             timeout=timeout,
         )
         exponents = _exponents(run)[1] | {_EXHAUSTIVE: log10(_tried(exhaustive))}

@@ -15,6 +15,11 @@ class Stage:
     kept: int | None = None  # insertions left in the pool by the law
     accepted: Accepted | None = None
 
+    @property
+    def whole(self) -> bool:
+        """Whether it works on the problem as given: not a part, a variant, or their joining."""
+        return self.opened.kind != "assembly" and (self.accepted is None or self.accepted.whole)
+
 
 def stages_of(trace: Trace) -> list[Stage]:
     """The last line of attack that got anywhere, without the stages that it backed out of."""

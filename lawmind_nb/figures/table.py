@@ -32,6 +32,10 @@ class Formula:
     latex: str
 
 
+class Remark(str):
+    """Text that is set smaller and in italics."""
+
+
 Cell = tuple[str | Formula, ...]  # its lines
 
 
@@ -69,11 +73,11 @@ class Table:
 
     def to_latex(self) -> str:
         """A ``longtable``. Its first line names the packages that it needs."""
-        total, count = sum(self.columns.values()), len(self.columns)
+        count = len(self.columns)
         widths = "".join(
             r">{\raggedright\arraybackslash}"
-            rf"m{{\dimexpr{share / total:.3f}\linewidth-2.1\tabcolsep}}"
-            for share in self.columns.values()
+            rf"m{{\dimexpr{share:.3f}\linewidth-2.1\tabcolsep}}"
+            for share in self._shares()
         )
         headings = " & ".join(rf"\textbf{{{_latex_cell((name,))}}}" for name in self.columns)
         head = rf"\toprule {headings} \\ \midrule"
@@ -92,7 +96,7 @@ class Table:
             [
                 rf"% \usepackage{{{LATEX_PACKAGES}}}",
                 _SHRINK_TO_FIT,
-                r"{\footnotesize\setlength{\LTcapwidth}{\linewidth}\setlength{\lineskip}{3pt}",
+                r"{\footnotesize\setlength{\LTcapwidth}{0.97\linewidth}\setlength{\normallineskip}{3pt}",
                 rf"\begin{{longtable}}{{{widths}}}",
                 rf"{caption} \\ {head} \endfirsthead",
                 rf"{head} \endhead \bottomrule \endfoot",
@@ -104,7 +108,7 @@ class Table:
     def to_html(self) -> str:
         """A whole page, which needs no network and no script."""
         formulas = SvgFormulas()
-        table = self._html(formulas)
+        table = self._html(formulas, "fixed;width:100%;min-width:75em")
         return (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             f"<title>{markup.text(self.title)}</title>"
@@ -114,12 +118,12 @@ class Table:
         )
 
     def _repr_html_(self) -> str:
-        return self._html(lambda latex: markup.math(latex, display=True))
+        return self._html(lambda latex: markup.math(latex, display=True), "auto")
 
     def __repr__(self) -> str:
         return f"<Table: {self.title}, {len(self.lines)} rows>"
 
-    def _html(self, math: Callable[[str], str]) -> str:
+    def _html(self, math: Callable[[str], str], layout: str) -> str:
         rows = ["".join(f'<th style="{_CELL}">{markup.text(name)}</th>' for name in self.columns)]
         for group, lines in self._groups():
             if group:
@@ -130,27 +134,38 @@ class Table:
                 for line in lines
             ]
         body = "\n".join(f"<tr>{row}</tr>" for row in rows)
+        widths = "".join(f'<col style="width:{share:.1%}">' for share in self._shares())
         return (
             f"<p><b>{markup.text(self.title)}.</b> {markup.text(self.note)}</p>"
             '<div style="overflow-x:auto">'
-            f'<table style="border-collapse:collapse;table-layout:auto;margin:0">{body}</table>'
-            "</div>"
+            f'<table style="border-collapse:collapse;table-layout:{layout};margin:0">'
+            f"{widths}{body}</table></div>"
         )
+
+    def _shares(self) -> list[float]:
+        return [share / sum(self.columns.values()) for share in self.columns.values()]
 
     def _groups(self) -> Iterator[tuple[str, Iterator[Line]]]:
         return groupby(self.lines, key=lambda line: line.group)
 
 
 def cell_html(cell: Cell, math: Callable[[str], str]) -> str:
-    parts = (math(part.latex) if isinstance(part, Formula) else markup.text(part) for part in cell)
-    return "".join(f'<div style="padding:0.15em 0">{part}</div>' for part in parts)
+    def line(part: str | Formula) -> str:
+        small = ";font-size:0.85em;font-style:italic" if isinstance(part, Remark) else ""
+        content = math(part.latex) if isinstance(part, Formula) else markup.text(part)
+        return f'<div style="padding:0.15em 0{small}">{content}</div>'
+
+    return "".join(map(line, cell))
 
 
 def _latex_cell(cell: Cell) -> str:
-    return r"\newline ".join(
-        rf"\fitmath{{{part.latex}}}" if isinstance(part, Formula) else part.translate(_LATEX_TEXT)
-        for part in cell
-    )
+    def line(part: str | Formula) -> str:
+        if isinstance(part, Formula):
+            return rf"\fitmath{{{part.latex}}}"
+        escaped = part.translate(_LATEX_TEXT)
+        return rf"{{\scriptsize\itshape {escaped}}}" if isinstance(part, Remark) else escaped
+
+    return r"\newline ".join(map(line, cell))
 
 
 def _inert(value: str) -> str:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 import sympy as sp
 
@@ -24,7 +26,8 @@ def test_a_solved_card_states_all_that_the_proof_needs():
         assumptions=(a > 0,),
         others_possible=True,
     )
-    card = card_html(HEAT, stopped)
+    assert "u(x, t)" not in card_html(HEAT, stopped, answer=False)
+    card = re.sub("<.*?>", "", card_html(HEAT, stopped))
     for part in (
         r"u(x, t) = A e^{-a t} \sin x",
         "u_{xx}",
@@ -41,14 +44,14 @@ def test_an_unsolved_card_gives_the_reason_as_text_and_the_last_stage():
     card = card_html(HEAT, Stopped("timeout", "<b>$x$</b>", last_verified=stage))
     assert 'tex2jax_ignore">&lt;b&gt;$x$&lt;/b&gt;' in card
     assert r"e^{-t} \sin x" in card
-    assert r"only at \(a = 1\)" in card
+    assert r"only at \(a = 1\)" in re.sub("<.*?>", "", card)
     assert "Solved" not in card
 
 
 def test_a_verdict_names_the_check_that_fails_and_where():
     verdict = Verdict(Check("refuted", a * sp.sin(x), 0, ((x, ONE),)), Check("proved"), "exactly")
     card = verdict_html(HEAT, (sp.sin(x),), (), verdict)
-    assert r"fails at \(x = 1\)" in card
+    assert r"fails at \(x = 1\)" in re.sub("<.*?>", "", card)
     assert r"a \sin x" in card
     assert "identically" not in card
     assert "Undecided" in verdict_html(HEAT, (x,), (), None, "The time ran out.")
