@@ -23,6 +23,7 @@ from lawmind_nb.verify.polynomials import (
     Polynomials,
     Singular,
     Undecided,
+    Z,
     add,
     ratio,
     scale,
@@ -33,11 +34,13 @@ Reasons = frozenset[sp.Basic]
 Sign = tuple[int, Reasons]  # 1, -1 or 0 for unknown, and the assumptions that it rests on
 Inequality = tuple[Poly, Reasons]  # the polynomial is positive
 
+ARBITRARY = (AppliedUndef, sp.Derivative)  # a profile such as f, and its derivatives
 _NONE: Reasons = frozenset()
 _MAX_INEQUALITIES = 200
+_MAX_RELATED = 16  # exponentials among which relations are looked for
 _ODD_AND_RISING = (sp.erf, sp.atan, sp.sign)
 _REAL = (sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime, sp.gamma, sp.Si, sp.DiracDelta)
-_REAL_IF_POSITIVE = (sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.LambertW, sp.Ei, sp.Ci)
+_REAL_IF_POSITIVE = (sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.Ei, sp.Ci)
 
 
 class Split(Exception):
@@ -52,10 +55,11 @@ class Branches(Polynomials, ABC):
         self.domain, self.assuming = domain, assuming
         self.region: tuple[sp.Expr, ...] = ()
         self.used: set[sp.Basic] = set()  # the assumptions that some step has rested on
-        self.wanted_signs = False
+        self.wanted_more = False  # whether a second attempt, with assumptions, could differ
         self._facts: list[Inequality] = []
         self._signs: dict[int, Sign] = {}
         self._nonzero: set[int] = set()
+        self._exponentials: dict[int, Poly] = {}
 
     @abstractmethod
     def apply(self, head: sp.Expr, *arguments: Poly) -> Poly: ...
@@ -73,7 +77,9 @@ class Branches(Polynomials, ABC):
         if not term and exponent > 0:
             return {}
         if exponent.denominator != 1:
-            return self.exp(scale(self.log(term), exponent))
+            log = scale(self.log(term), exponent)
+            angle = log.pop(self.i + self.monomial(PI), 0)
+            return scale(self.exp(log), 1, self.monomial(MINUS, angle))
         if exponent <= 0:
             self.require_nonzero(term, stated=True)
         return self.term_power(term, int(exponent))
@@ -87,9 +93,26 @@ class Branches(Polynomials, ABC):
             if m == self.monomial(index) and generator.head is LOG:
                 factor = self._root(max(self.indices(*generator.arguments)), c)
             else:
-                factor = self.special_exp(m, c) or self.single(self.generator(EXP, {m: 1}), c)
+                factor = self.special_exp(m, c) or self._exponential(m, c)
             result = self.multiply(result, factor)
         return result
+
+    def _exponential(self, monomial: int, coefficient: Number) -> Poly:
+        """A second attempt looks for relations such as 1/(t*(t + 1)) = 1/t - 1/(t + 1)."""
+        if monomial not in self._exponentials:
+            symbols = self.symbols({monomial: 1})
+            known = [m for m, shares in self._exponentials.items() if m in shares]
+            known = [m for m in known if self.symbols({m: 1}) <= symbols]
+            shares = None
+            if any(
+                len(self.value(i)) > 1 for i in self.indices({monomial: 1}, dict.fromkeys(known, 1))
+            ):
+                self.wanted_more = True
+                if self.assuming and len(known) <= _MAX_RELATED:
+                    shares = self.combination(monomial, known)
+            self._exponentials[monomial] = shares or {monomial: 1}
+        shares = scale(self._exponentials[monomial], coefficient)
+        return {sum(self.monomial(self.generator(EXP, {m: 1}), c) for m, c in shares.items()): 1}
 
     def _root(self, index: int, exponent: Number) -> Poly:
         """A generator's power. The root of a square has a kink, which must show as a sign."""
@@ -127,7 +150,7 @@ class Branches(Polynomials, ABC):
         angle -= 2 * ceil(ratio(angle - 1, 2))
         if not rest:
             return add(*parts, {self.i + self.monomial(PI): angle})
-        turned = {rest: -1} if angle == 1 else {rest + self.monomial(MINUS, angle): 1}
+        turned: Poly = {rest: -1} if angle == 1 else {rest + self.monomial(MINUS, angle): 1}
         return add(*parts, self._log(turned, 1))
 
     def _log(self, term: Poly, factor: Number) -> Poly:
@@ -199,12 +222,15 @@ class Branches(Polynomials, ABC):
                 raise Undecided
             return same
         mirrors = tuple(map(self.conjugate, arguments))
-        if not (
-            head is BASE
-            or isinstance(head, (*_ODD_AND_RISING, *_REAL, AppliedUndef, sp.Derivative))
-            or (isinstance(head, sp.besselj) and arguments[0] in ({}, ONE))
-            or (isinstance(head, _REAL_IF_POSITIVE) and self.known_sign(arguments[-1]) > 0)
-        ):
+        if isinstance(head, sp.atan):
+            off_cut = self.is_real(arguments[0])
+        elif isinstance(head, sp.besselj) and arguments[0] in ({}, ONE):
+            off_cut = True
+        elif isinstance(head, _REAL_IF_POSITIVE) or head == sp.LambertW(Z):
+            off_cut = self.known_sign(arguments[-1]) > 0
+        else:
+            off_cut = head is BASE or isinstance(head, (*_ODD_AND_RISING, *_REAL, *ARBITRARY))
+        if not off_cut:
             raise Undecided
         if mirrors == arguments:
             return same
@@ -261,7 +287,7 @@ class Branches(Polynomials, ABC):
         if index not in self._signs:
             self._signs[index] = 0, _NONE  # so that no sign rests on itself
             self._signs[index] = self._find_sign(index)
-            self.wanted_signs |= not self._signs[index][0]
+            self.wanted_more |= not self._signs[index][0]
         return self._signs[index]
 
     def _find_sign(self, index: int) -> Sign:
@@ -271,7 +297,7 @@ class Branches(Polynomials, ABC):
             return self._sign(poly)
         if not self.is_real(poly):
             return 0, _NONE
-        if head is EXP or (not arguments and head.is_positive):
+        if head.is_positive or (head is EXP and self.is_real(arguments[0])):
             return 1, _NONE
         if isinstance(head, _ODD_AND_RISING):
             return self._sign(arguments[0])
@@ -279,6 +305,8 @@ class Branches(Polynomials, ABC):
             return sign_at(self.export(poly), {}), _NONE
         if (plain := self._without_logs(poly)) is not poly:
             return self._sign(plain)
+        if (definite := self._definite_sign(poly))[0]:
+            return definite
         known = self._inequalities(poly)
         for sign in (1, -1):
             if (reasons := _contradiction([*known, (scale(poly, -sign), _NONE)])) is not None:
@@ -286,6 +314,26 @@ class Branches(Polynomials, ABC):
         near_reference = self.assuming and symbols <= self.domain.values.keys()
         if near_reference and (sign := sign_at(self.export(poly), self.domain.values)):
             return sign, frozenset([self._statement(sp.Gt if sign > 0 else sp.Lt, poly)])
+        return 0, _NONE
+
+    def _definite_sign(self, poly: Poly) -> Sign:
+        """The sign of a constant that outweighs its waves, or of a quadratic with no real root."""
+        waves = {i for i in self.indices(poly) if self.generators[i].head is EXP}
+        waves = {
+            i for i in waves if self.is_real(scale(self.generators[i].arguments[0], 1, self.i))
+        }
+        sizes = {m: max(c, -c) for m, c in poly.items()}
+        bounded = all(m == self.part(m, waves | {MINUS}) for m in poly)
+        if bounded and 2 * sizes.get(0, 0) >= sum(sizes.values()):
+            return 1 if poly[0] > 0 else -1, _NONE
+        for index in sorted(self.indices(poly)):
+            degrees = {m: self.exponents(m).get(index, 0) for m in poly}
+            if set(degrees.values()) == {0, 1, 2}:
+                c, b, a = ({m: poly[m] for m in poly if degrees[m] == k} for k in range(3))
+                if self.is_real(a) and self.is_real(b):
+                    gap = subtract(scale(self.multiply(a, c), 4), self.multiply(b, b))
+                    (positive, why), (sign, reasons) = self._sign(gap), self._sign(a)
+                    return sign * (positive > 0), why | reasons
         return 0, _NONE
 
     def _statement(self, relation: type[sp.Rel], poly: Poly) -> sp.Basic:
@@ -301,7 +349,9 @@ class Branches(Polynomials, ABC):
     def _inequalities(self, poly: Poly) -> list[Inequality]:
         """The facts, their multiples that bear on a polynomial, and the monomials' own signs."""
         known = list(self._facts)
-        for fact, why in self._facts:
+        if (symbols := self.symbols(poly)).isdisjoint(self.domain.variables):
+            known = [row for row in known if self.symbols(row[0]) <= symbols]
+        for fact, why in list(known):
             for m in sorted({m - n for m in poly for n in fact if n and m - n}):
                 if self.symbols({m: 1}).isdisjoint(self.domain.variables):
                     sign, reasons = self._sign({m: 1})

@@ -7,7 +7,7 @@ from math import floor
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.verify.branches import Branches
+from lawmind_nb.verify.branches import ARBITRARY, Branches
 from lawmind_nb.verify.domain import Domain
 from lawmind_nb.verify.polynomials import (
     ARGUMENTS,
@@ -59,7 +59,7 @@ _SAME_AS = {
     sp.acot: sp.atan(1 / Z),
     sp.asec: sp.acos(1 / Z),
     sp.acsc: sp.asin(1 / Z),
-    sp.atan2: 2 * sp.atan(Z / (sp.sqrt(Z**2 + _W**2) + _W)),
+    sp.atan2: sp.pi * SIGN / 2 - sp.atan(_W / Z),
     sp.erfc: 1 - sp.erf(Z),
     sp.erfi: -sp.I * sp.erf(sp.I * Z, evaluate=False),
     sp.re: (Z + sp.conjugate(Z)) / 2,
@@ -82,7 +82,7 @@ _SMOOTH = (*_BESSEL, *_ODD, *_AIRY, sp.LambertW, sp.gamma, sp.polygamma, sp.Ei, 
 
 
 @cache
-def _partial(head: sp.Expr, slot: int) -> sp.Expr:
+def partial(head: sp.Expr, slot: int) -> sp.Expr:
     return 2 * sp.DiracDelta(Z) if head is SIGN else head.diff(ARGUMENTS[slot])
 
 
@@ -218,7 +218,7 @@ class Calculus(Branches):
             return self.delta(arguments[0], order_of(head))
         *orders, z = (self.reduce(argument, flat=True) for argument in arguments)
         z = {} if self.is_zero(z) else z
-        arbitrary = isinstance(head, AppliedUndef | sp.Derivative)
+        arbitrary = isinstance(head, ARBITRARY)
         if not arbitrary and not (z and self.symbols(*orders, z)):
             value = head.func(*(self.export(argument).doit() for argument in (*orders, z)))
             if not value.has(head.func):
@@ -277,7 +277,7 @@ class Calculus(Branches):
         if coefficient.denominator != 1:
             return None
         if generator.head in self.whole_numbers and rest == self.i + self.monomial(PI):
-            self.wanted_signs = True
+            self.wanted_more = True
             if self.assuming:
                 self.used.add(sp.Contains(generator.head, sp.S.Integers))
                 return {self.monomial(self.generator(EXP, {monomial: 1}), coefficient % 2): 1}
@@ -345,11 +345,30 @@ class Calculus(Branches):
             for slot, argument in enumerate(arguments):
                 if inner := self.derivative(argument, variable):
                     plain = head is EXP or head is BASE
-                    outer = ONE if plain else self.fill(_partial(head, slot), *arguments)
+                    outer = ONE if plain else self.fill(partial(head, slot), *arguments)
                     parts.append(self.multiply(outer, inner))
+            if isinstance(head, sp.atan):
+                parts += self._leaps(arguments[0], variable)
+            elif head is BASE and len(arguments[0]) == 1:
+                heads = {self.generators[i].head for i in self.indices(*arguments) - {MINUS}}
+                if heads == {EXP}:  # log(exp(I*x)) is a sawtooth
+                    raise Undecided
             divisor = 0 if head is EXP else self.monomial(index)
             self._rates[index, variable] = scale(add(*parts), 1, -divisor)
         return self._rates[index, variable]
+
+    def _leaps(self, z: Poly, variable: sp.Symbol) -> list[Poly]:
+        """atan(z) leaps by pi where a denominator of z changes sign."""
+        leaps, term = [], self.factor(z)
+        for index, e in self.exponents(max(term)).items():
+            below = self.value(index)
+            odd = e < 0 and e % 2 == 1 and variable in self.generators[index].symbols
+            crosses = odd and self.is_real(below) and not self.known_sign(below)
+            if crosses and (delta := self.delta(below, 0)):
+                above = self.sign(scale(term, 1, -self.monomial(index, e)))
+                slope = scale(self.derivative(below, variable), 1, self.monomial(PI))
+                leaps.append(self.multiply(self.multiply(above, slope), delta))
+        return leaps
 
 
 def order_of(delta: sp.DiracDelta) -> int:

@@ -155,6 +155,8 @@ def _counterexample(
     """A point where the relation surely fails, or where the solution has no value."""
     undefined = failure.witness is sp.nan
     witness = rest if undefined or failure.witness is None else failure.witness
+    if any(symbol.is_Dummy for symbol in witness.free_symbols - rest.free_symbols):
+        return None  # it holds a quantity that the proof left open
     symbols = rest.free_symbols | witness.free_symbols
     used = [solution[term.unknown] for term in claim.relation.terms] or [rest]
     everything = symbols.union(*(u.free_symbols for u in used))

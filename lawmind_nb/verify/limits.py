@@ -1,10 +1,12 @@
 """One-sided limits, from leading terms and l'Hôpital's rule."""
 
 from dataclasses import dataclass, field, replace
+from math import factorial
 
 import sympy as sp
 
-from lawmind_nb.verify.calculus import SIGN, Calculus
+from lawmind_nb.verify.calculus import SIGN, Calculus, partial
+from lawmind_nb.verify.domain import Domain
 from lawmind_nb.verify.polynomials import (
     BASE,
     EXP,
@@ -16,13 +18,16 @@ from lawmind_nb.verify.polynomials import (
     Poly,
     Singular,
     Undecided,
+    Z,
     add,
     scale,
     subtract,
 )
 
 SMALL = sp.Dummy("epsilon", positive=True)  # the distance to the place that is approached
-_MAX_CANCELLATIONS = 8
+_MAX_CANCELLATIONS = 120
+_MAX_DEPTH = 7  # derivatives in a row, for one cancellation
+_BESSEL_TERMS = 6
 
 
 class Unbounded(Exception):
@@ -46,14 +51,34 @@ _FINITE = Lead(ONE)
 
 
 class Limits(Calculus):
-    # Whether a function's argument has diverged at a pace that depends on the variables. Where
-    # that pace is zero there is a thin layer, which a limit taken point by point does not see.
-    met_layer = False
+    def __init__(self, unit: int, domain: Domain, assuming: bool, jumps: bool) -> None:
+        super().__init__(unit, domain, assuming, jumps)
+        # Whether a function's argument has diverged at a pace that depends on the variables.
+        # Where that pace is zero lies a thin layer, unseen by a limit taken point by point.
+        self._met_layer = False
+        self._cancellations = self._depth = 0
+        self._leads: dict[int, Lead] = {}
+
+    def _kernel(self, head: sp.Expr, *arguments: Poly) -> Poly:
+        """Near zero a Bessel function is its series: l'Hôpital's rule would go in circles."""
+        z = arguments[-1]
+        if isinstance(head, sp.besselj) and arguments[0] in ({}, ONE) and SMALL in self.symbols(z):
+            lead, n = self._lead(z), len(arguments[0])
+            if lead and self._compare(lead, _FINITE) < 0:
+                series = sum(
+                    (-1) ** k * (Z / 2) ** (2 * k + n) / (factorial(k) * factorial(k + n))
+                    for k in range(_BESSEL_TERMS)
+                )
+                return self.fill(series + sp.Dummy("rest") * Z ** (2 * _BESSEL_TERMS), z)
+        return super()._kernel(head, *arguments)
 
     def decide(self, poly: Poly) -> int:
         if SMALL in self.symbols(poly):
-            poly = _exact(self._lead(poly))
+            poly = self.leading_factor(poly)
         return super().decide(poly)
+
+    def leading_factor(self, poly: Poly) -> Poly:
+        return _exact(self._lead(poly))
 
     def limit(self, poly: Poly) -> Poly:
         lead = self._lead(poly, negligible=_FINITE)
@@ -63,7 +88,7 @@ class Limits(Calculus):
             raise Unbounded(_exact(lead))
         return _exact(self._rescaled(lead, _FINITE))
 
-    def _lead(self, poly: Poly, negligible: Lead | None = None, depth: int = 0) -> Lead | None:
+    def _lead(self, poly: Poly, negligible: Lead | None = None) -> Lead | None:
         """None for zero, and for what cancels to less than `negligible`."""
         if self.is_zero(poly):
             return None
@@ -79,18 +104,33 @@ class Limits(Calculus):
             return top
         if negligible and self._compare(top, negligible) <= 0:
             return None
-        if top.logs or depth > _MAX_CANCELLATIONS:
+        self._cancellations += 1
+        if self._cancellations > _MAX_CANCELLATIONS:
+            raise Undecided
+        # Clear the denominators first, or each derivative would bring the same cancellation back.
+        ((m, c),) = self.as_term(poly).items()
+        if list(self.exponents(m).values()) != [1] or self.value(*self.exponents(m)) != poly:
+            return self._term_lead(m, c)
+        if not top.rate and self._compare(top, _FINITE) <= 0:
+            return self._vanishing(poly)
+        if top.logs:
             raise Undecided
         shape = self.multiply(self.exp(top.rate), self.single(self.generator(SMALL), top.power))
-        rest = self._vanishing(self.multiply(poly, self.power(shape, -1)), depth + 1)
+        rest = self._vanishing(self.multiply(poly, self.power(shape, -1)))
         return rest and self._product(replace(top, coefficient=ONE), rest)
 
-    def _vanishing(self, poly: Poly, depth: int) -> Lead | None:
+    def _vanishing(self, poly: Poly) -> Lead | None:
         """The leading term of something that tends to zero, from that of its derivative."""
-        slope = self._lead(self.derivative(poly, SMALL), depth=depth)
+        self._depth += 1
+        if self._depth > _MAX_DEPTH:
+            raise Undecided
+        try:
+            slope = self._lead(self.derivative(poly, SMALL))
+        finally:
+            self._depth -= 1
         if slope is None:
             return None
-        if slope.rate and (pace := self._lead(self.derivative(slope.rate, SMALL), depth=depth)):
+        if slope.rate and (pace := self._lead(self.derivative(slope.rate, SMALL))):
             return self._product(slope, self._power(pace, -1))
         if slope.power <= -1:
             raise Undecided
@@ -112,7 +152,7 @@ class Limits(Calculus):
         lead = self._lead(poly, negligible=_FINITE)
         if lead is None or self._compare(lead, _FINITE) <= 0:
             return None
-        self.met_layer |= not self.symbols(_exact(lead)).isdisjoint(self.domain.variables)
+        self._met_layer |= not self.symbols(_exact(lead)).isdisjoint(self.domain.variables)
         return lead
 
     def _rescaled(self, lead: Lead, like: Lead) -> Lead:
@@ -133,12 +173,12 @@ class Limits(Calculus):
         coefficient = None if bound else self.power(_exact(lead), e)
         return Lead(coefficient, lead.power * e, lead.logs * e, scale(lead.rate, e))
 
-    def _separate(self, monomial: int) -> tuple[int, Poly]:
-        """A monomial as another times the exponential of an exponent that holds SMALL."""
+    def _separate(self, monomial: int, *variables: sp.Symbol) -> tuple[int, Poly]:
+        """Take the exponentials of SMALL or the variables out of a monomial, as one exponent."""
         exponent: Poly = {}
         for index, e in self.exponents(monomial).items():
             generator = self.generators[index]
-            if generator.head is EXP and SMALL in generator.symbols:
+            if generator.head is EXP and not generator.symbols.isdisjoint((SMALL, *variables)):
                 exponent = add(exponent, scale(generator.arguments[0], e))
                 monomial -= self.monomial(index, e)
         return monomial, exponent
@@ -148,7 +188,9 @@ class Limits(Calculus):
         moving = {i for i in self.exponents(monomial) if SMALL in self.generators[i].symbols}
         lead = Lead({monomial - self.part(monomial, moving): coefficient})
         for index in sorted(moving):
-            e, inner = self.exponents(monomial)[index], self._generator_lead(index)
+            if index not in self._leads:
+                self._leads[index] = self._generator_lead(index)
+            e, inner = self.exponents(monomial)[index], self._leads[index]
             if e.denominator != 1:
                 self._require_off_cut(self.value(index), inner)
             lead = self._product(lead, self._power(inner, e))
@@ -177,7 +219,7 @@ class Limits(Calculus):
         if head is BASE:
             return inner
         if head is SIGN:
-            self.met_layer = True
+            self._met_layer = True
             return Lead(self.sign(_exact(inner)))
         if head is LOG:
             self._require_off_cut(z, inner)
@@ -193,7 +235,12 @@ class Limits(Calculus):
             raise Undecided from None
         if not self.is_zero(value):
             return Lead(value)
-        return self._vanishing(self.single(index), _MAX_CANCELLATIONS - 2) or Lead(None, 1)
+        *orders, place = map(self.limit, arguments)
+        if any(SMALL in self.symbols(order) for order in arguments[:-1]):
+            raise Undecided
+        slope = self.fill(partial(head, len(orders)), *orders, place)
+        step = self._lead(subtract(z, place)) or Lead(None, 1)
+        return self._product(Lead(None if self.is_zero(slope) else slope), step)
 
     def _lead_at_infinity(self, head: sp.Expr, z: Poly, inner: Lead) -> Lead:
         if self.is_real(z) and isinstance(head, sp.erf):
@@ -213,11 +260,13 @@ class Limits(Calculus):
         Dominated convergence covers a bounded term. Where there is a thin layer, any other term
         must be a Gaussian, whose mass is known.
         """
+        poly = self.reduce(poly, flat=True)
         regular, masses, steep = dict(poly), [], False
-        self.met_layer = False
         for m, c in poly.items():
-            rest, exponent = self._separate(m)
-            if self._term_lead(rest, c).power < 0:
+            rest, exponent = self._separate(m, *self.domain.variables)
+            inner = [self.generators[i] for i in self.indices(exponent)]
+            symbolic_power = any(g.head is LOG and SMALL in g.symbols for g in inner)
+            if symbolic_power or self._term_lead(rest, c).power < 0:
                 if (mass := self._gaussian({rest: c}, exponent)) is None:
                     steep = True
                 else:
@@ -233,10 +282,11 @@ class Limits(Calculus):
         return add(*masses, self.limit({m: c for m, c in regular.items() if self.part(m, deltas)}))
 
     def _has_layer(self, poly: Poly) -> bool:
-        self.met_layer = False
+        self._met_layer = False
+        self._leads.clear()
         for m, c in poly.items():
             self._term_lead(m, c)
-        return self.met_layer
+        return self._met_layer
 
     def _gaussian(self, weight: Poly, exponent: Poly) -> Poly | None:
         """The limit of weight*exp(-a*x**2 + b*x + c), if it gathers at a point as `a` grows."""
@@ -258,7 +308,8 @@ class Limits(Calculus):
             deltas = self.multiply(deltas or ONE, self.delta(self.limit(offset), 0))
         if deltas is None or self._diverging(exponent):
             return None
-        return self.multiply(deltas, self.limit(self.multiply(weight, self.exp(exponent))))
+        mass = self.multiply(self.limit(weight), self.exp(self.limit(exponent)))
+        return self.multiply(deltas, mass)
 
 
 def _exact(lead: Lead | None) -> Poly:

@@ -25,6 +25,7 @@ HALF = Fraction(1, 2)
 Z = sp.Dummy("z")
 ARGUMENTS = (Z, *sp.symbols("z1:8", cls=sp.Dummy))
 BASE, EXP, LOG = Z, sp.exp(Z), sp.log(Z)
+_TAG = sp.Dummy("tag")
 TWO, THREE, MINUS, PI = range(4)  # the first generators; I is MINUS to the power 1/2
 # 4 cos(k pi/12), as multiples of 1, sqrt(2), sqrt(3) and sqrt(6).
 _COSINES = ((4, 0, 0, 0), (0, 1, 0, 1), (0, 0, 2, 0), (0, 2, 0, 0), (2, 0, 0, 0), (0, -1, 0, 1))
@@ -228,6 +229,25 @@ class Polynomials:
         )
         root = add(scale(cosine, 1 if twelfths < 6 else -1), scale(sine, 1, self.i))
         return self.multiply(root, power)
+
+    def combination(self, monomial: int, others: list[int]) -> Poly | None:
+        """A monomial as a sum of multiples of others, if it is one."""
+        # Tags keep the monomials apart while they are brought over one denominator.
+        tag = self.generator(_TAG)
+        monomials = [*others, monomial]
+        rows: list[Poly] = [{} for _ in monomials]
+        tagged: Poly = {m + self.monomial(tag, k): 1 for k, m in enumerate(monomials)}
+        for m, c in self.reduce(tagged).items():
+            rows[int(self.exponents(m).get(tag, 0))][m - self.part(m, {tag})] = c
+        sums: list[Poly] = [{m: 1} for m in monomials]
+        for k in range(len(others)):
+            for n in range(k + 1, len(rows)) if (row := rows[k]) else ():
+                share = -ratio(rows[n].get(max(row), 0), row[max(row)])
+                rows[n], sums[n] = (
+                    add(rows[n], scale(row, share)),
+                    add(sums[n], scale(sums[k], share)),
+                )
+        return None if rows[-1] else subtract({monomial: 1}, sums[-1])
 
     def as_term(self, poly: Poly) -> Poly:
         """The same value as a single term, or none. Sums that differ by a factor share a base."""

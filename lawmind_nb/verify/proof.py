@@ -52,7 +52,7 @@ def prove(claim: Claim) -> set[sp.Basic]:
         except Finer as finer:
             unit *= finer.args[0]
         except (Failure, Split, Undecided, RecursionError) as failure:
-            if assuming or not any(algebra.wanted_signs for algebra in attempt.algebras):
+            if assuming or not any(algebra.wanted_more for algebra in attempt.algebras):
                 raise failure if isinstance(failure, Failure) else Failure() from None
             assuming = True
     raise Failure
@@ -140,33 +140,27 @@ class _Attempt:
         try:
             scope = self._scope(algebra, term.at)
             value = algebra.convert(expression, scope)
-            if not self._may_jump(algebra, scope, value, variable):
+            if not _on_cut(algebra, scope, variable):
+                self._require_no_mass(algebra, scope, value, variable)
                 return value
         except Singular:
             if others:
                 raise Undecided from None
         algebra.met_jumps = True
         near = self._scope(algebra, ((variable, place + side * SMALL), *others))
-        return algebra.distribution(algebra.convert(expression, near))
+        value = algebra.distribution(algebra.convert(expression, near))
+        if algebra.jumps:
+            self._require_no_mass(algebra, near, value, variable)
+        return value
 
-    def _may_jump(self, algebra: Limits, scope: Scope, value: Poly, variable: sp.Symbol) -> bool:
-        """Whether a value on the boundary may differ from the limit, by a branch cut or a mass."""
-        for node in list(scope):
-            if not (node.is_Pow or isinstance(node, sp.log)):
-                continue
-            inner, base = node.args[0], scope.get(node.args[0])
-            if not base or not inner.has(variable):
-                continue
-            if (
-                node.is_Pow
-                and node.exp.is_negative
-                and self._hides_mass(algebra, inner, base, value)
-            ):
-                raise Undecided
-            branched = not (node.is_Pow and node.exp.is_Integer) and inner.has(sp.I)
-            if branched and algebra.is_real(base) and algebra.known_sign(base) <= 0:
-                return True
-        return False
+    def _require_no_mass(
+        self, algebra: Limits, scope: Scope, value: Poly, variable: sp.Symbol
+    ) -> None:
+        for node, inner, base in _powers(scope, variable):
+            if node.is_Pow and node.exp.is_negative:
+                base = algebra.leading_factor(base) if SMALL in algebra.symbols(base) else base
+                if self._hides_mass(algebra, inner, base, value):
+                    raise Undecided
 
     def _hides_mass(self, algebra: Limits, denominator: sp.Expr, base: Poly, value: Poly) -> bool:
         """Whether a denominator just touches zero where the data is finite: y/(x**2 + y**2)."""
@@ -207,11 +201,8 @@ class _Attempt:
         if on and not algebra.is_zero(rest):
             terms = [term.symbol for term in self.claim.relation.terms]
             # A jump in a nonlinear law may be a weak solution, and two curves may be one.
-            if (
-                any(self.claim.relation.residual.diff(term).has(*terms) for term in terms)
-                or _BETWEEN in algebra.symbols(rest)
-                or not all(support.is_polynomial() for support in self.supports)
-            ):
+            nonlinear = any(self.claim.relation.residual.diff(term).has(*terms) for term in terms)
+            if nonlinear or not all(support.is_polynomial() for support in self.supports):
                 raise Undecided
             raise Failure(algebra.export(rest), on=on)
 
@@ -233,7 +224,7 @@ class _Attempt:
                 if algebra.known_sign(algebra.convert(fact.gts - fact.lts, scope)) < 0:
                     algebra.used.add(fact)
                     return
-        algebra.wanted_signs = True
+        algebra.wanted_more = True
         # On its own jump a sign could be anything between -1 and 1.
         scope[algebra.export_call(SIGN, (poly,))] = algebra.convert(_BETWEEN, {})
         # By Leibniz's rule, c(x) times a derivative of DiracDelta also holds the lower ones.
@@ -246,3 +237,19 @@ class _Attempt:
         for total in totals.values():
             restricted = algebra.convert(algebra.export(total), scope)
             self._check_jumps(algebra, restricted, (*on, (x, algebra.export(root).doit())))
+
+
+def _powers(scope: Scope, variable: sp.Symbol) -> list[tuple[sp.Basic, sp.Expr, Poly]]:
+    """The powers and logarithms of a variable that were converted, their bases, and the values."""
+    nodes = [node for node in scope if node.is_Pow or isinstance(node, sp.log)]
+    found = [(node, node.args[0], scope.get(node.args[0])) for node in nodes]
+    return [(node, inner, base) for node, inner, base in found if base and inner.has(variable)]
+
+
+def _on_cut(algebra: Limits, scope: Scope, variable: sp.Symbol) -> bool:
+    """Whether a complex value may reach a branch cut, where it can differ from its limit."""
+    return any(
+        inner.has(sp.I) and algebra.is_real(base) and algebra.known_sign(base) <= 0
+        for node, inner, base in _powers(scope, variable)
+        if not (node.is_Pow and node.exp.is_Integer)
+    )
