@@ -57,5 +57,8 @@ def _is_record(content: Any) -> bool:
         and all(isinstance(content.get(key), str) for key in ("id", "key", "group", "reason"))
         and content.get("status") in STATUSES
         and type(content.get("seconds")) in (int, float)
+        and 0 <= content["seconds"] < 1e300
+        and isinstance(content.get("constants", {}), dict)
+        and isinstance(content.get("assumptions", []), list)
         and isinstance(content.get("solution"), dict) == (content["status"] == "solved")
     )

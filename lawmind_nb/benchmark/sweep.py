@@ -32,6 +32,10 @@ class Task:
     options: Mapping[str, Any]
 
     @property
+    def labels(self) -> Record:
+        return {"id": self.entry.id, "group": self.entry.group}
+
+    @property
     def key(self) -> str:
         """Changes with the problem or its options, so that a stale result is never reused."""
         entry = self.entry
@@ -103,12 +107,11 @@ def run_tasks(
         )
         stack.enter_context(bar)
         for key, record in stack.enter_context(closing(_arrivals(executor, solve, waiting))):
-            entry = waiting[key].entry
-            done[key] = {"id": entry.id, "group": entry.group, "key": key} | record
+            done[key] = waiting[key].labels | {"key": key} | record
             if output:
                 append_result(output, done[key])
             bar.update()
-    return [done[key] for key in keys]
+    return [done[key] | task.labels for key, task in zip(keys, tasks, strict=True)]
 
 
 def run_task(task: Task, watch: Callable[[Search], object] = id) -> Record:

@@ -115,6 +115,7 @@ def test_the_sample_of_version_1_resumes(encoding, tmp_path):
         (json.dumps(transport(2)), "another kind of file"),
         ('{"format": "lawmind-results", "version": 2}\n', "version 2"),
         ('{"format": "lawmind-results", "version": 1}\n{"id": 1}\n', "line 2"),
+        (SAMPLE.read_text().replace('"seconds": ', '"seconds": NaN, "was": '), "line 2"),
     ],
 )
 def test_another_file_is_never_written_over(text, message, tmp_path):
