@@ -1,0 +1,168 @@
+"""The dashboard: every panel, on one playback."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+import ipywidgets as w
+
+from lawmind_nb.arguments import Given, Keywords, Statement, read_arguments
+from lawmind_nb.problem import Problem, ProblemError, relation_latex
+from lawmind_nb.result import Result
+from lawmind_nb.runner import warm_up
+from lawmind_nb.search.events import Started, Stopped
+from lawmind_nb.trace import Trace
+from lawmind_nb.widgets.controls import Controls
+from lawmind_nb.widgets.files import Files
+from lawmind_nb.widgets.formulas import formula
+from lawmind_nb.widgets.parts import box, button, close_parts, mark, style_sheet, styled
+from lawmind_nb.widgets.playback import Playback
+from lawmind_nb.widgets.pool import PoolPanel
+from lawmind_nb.widgets.problem import ProblemPanel
+from lawmind_nb.widgets.sentence import SentencePanel
+from lawmind_nb.widgets.solution import SolutionPanel
+from lawmind_nb.widgets.stages import StagesPanel
+from lawmind_nb.widgets.terminals import TerminalsPanel
+from lawmind_nb.widgets.tree import TreePanel
+from lawmind_nb.widgets.verification import VerificationPanel
+
+
+def explore(
+    problem: Statement | Trace | Result | None = None,
+    *given: Given,
+    play: bool = True,
+    **options: Unpack[Keywords],
+) -> "Explorer":
+    """Open the live panels, and return at once.
+
+    Takes the arguments of `solve`, or nothing for the gallery, or a trace or a result to replay.
+    With `play=False` it waits at the starting tree.
+    """
+    if isinstance(problem, Trace | Result):
+        if given or options:
+            raise ProblemError("A replay takes no conditions or options: its search is over.")
+        explorer = Explorer()
+        explorer.playback.replay(problem, step=1)
+        if play:
+            explorer.playback.play()
+        return explorer
+    warm_up()
+    explorer = Explorer()
+    if problem is None:
+        explorer.problem.fill([], [], {}, options)
+        explorer.edit(True)
+        return explorer
+    try:
+        explorer.playback.start(*read_arguments(problem, *given, **options), play=play)
+    except ProblemError as error:
+        explorer.problem.fill(*_as_typed(problem, given, options.get("parameters")), options)
+        explorer.problem.refuse(str(error))
+        explorer.edit(True)
+    return explorer
+
+
+class Explorer(w.Box):  # type: ignore[misc]
+    """The dashboard. `playback` drives it from code, and `close` ends all that it started."""
+
+    def __init__(self) -> None:
+        self.playback = playback = Playback()
+        self._editing = False
+        self._started: Started | None = None
+        self._title = styled(
+            w.HTMLMath('<b class="law-name">Choose a problem, or type your own</b>'), "title"
+        )
+        self._edit = button(
+            "Problem",
+            lambda: self.edit(not self._editing),
+            "Change the problem or the options",
+            "edit",
+        )
+        self._file = button(
+            "Trace", lambda: self._toggle(self._file, "filing"), "Save or load a trace", "save"
+        )
+        self._fill = button(
+            "Full page",
+            lambda: self._toggle(self._fill, "full"),
+            "Fill the browser's window",
+            "expand",
+        )
+        styled(self._fill, "fill")
+        self.problem = ProblemPanel(playback, inner=True)
+        self.problem.on_search = lambda: self.edit(False)
+        self.controls = Controls(playback)
+        self.files = Files(playback, on_load=lambda: self.edit(False))
+        searching = (TerminalsPanel, PoolPanel, TreePanel, VerificationPanel)
+        self.solution = SolutionPanel(playback, inner=True)
+        watching = box(
+            "watching",
+            self.controls,
+            StagesPanel(playback, inner=True),
+            SentencePanel(playback, inner=True),
+            box("search", *(panel(playback, inner=True) for panel in searching)),
+            self.solution,
+        )
+        header = box("header", self._title, box("buttons", self._edit, self._file, self._fill))
+        super().__init__([style_sheet(), header, self.files, self.problem, watching], _view_count=0)
+        styled(self, "root", "explorer")
+        self.observe(self._views_changed, "_view_count")
+        playback.observe(self._draw)
+
+    @property
+    def result(self) -> Result | None:
+        """How the search ended, or None while it goes on."""
+        trace = self.playback.trace
+        return Result(trace, self.playback.seconds) if trace.stopped else None
+
+    def edit(self, editing: bool) -> None:
+        """Show the problem panel, or the search."""
+        self._editing = editing or self.playback.frame is None
+        if self._editing:
+            self.playback.pause()
+        mark(self, "editing", self._editing)
+        mark(self._edit, "on", self._editing)
+
+    def _toggle(self, switch: Any, name: str) -> None:
+        on = "law-on" not in switch._dom_classes
+        mark(switch, "on", on)
+        mark(self, name, on)
+
+    def _draw(self) -> None:
+        if (frame := self.playback.frame) is None:
+            return
+        mark(self, "ended", isinstance(frame.event, Stopped))
+        if frame.started is not self._started:
+            self._started, problem = frame.started, frame.started.problem
+            relations = (*problem.equations, *problem.conditions)
+            stated = r",\quad ".join(relation_latex(problem, relation) for relation in relations)
+            self._title.value = formula(stated, largest=1.3, display=False)
+        if self.playback.error and not self._editing and self.playback.moving:
+            self.edit(True)
+
+    def _views_changed(self, change: Any) -> None:
+        # Clearing the output or running the cell again does not close a widget.
+        if change.old and not change.new and self.playback.searching:
+            self.playback.stop()
+
+    def close(self) -> None:
+        if self.comm:
+            self._view_count = None  # or the page reports the last view's end to a closed widget
+            self.playback.close()
+            close_parts(self)
+        super().close()
+
+
+def _as_typed(
+    problem: Statement, given: tuple[Given, ...], parameters: object
+) -> tuple[list[object], list[object], Mapping[Any, Any]]:
+    """Arguments that could not be read, laid out for the form so that they can be mended there."""
+    if isinstance(problem, Problem):
+        problem = problem.to_dict()
+    equations: object = problem
+    if isinstance(problem, Mapping):
+        equations, given = problem.get("equations", ()), (problem.get("conditions", ()),)
+        parameters = problem.get("parameters")
+    conditions = [each for group in given for each in _listed(group)]
+    return _listed(equations), conditions, parameters if isinstance(parameters, Mapping) else {}
+
+
+def _listed(value: object) -> list[object]:
+    return list(value) if isinstance(value, list | tuple) else [value]

@@ -1,0 +1,275 @@
+"""A cursor that moves over a trace at its own pace, while the search adds to the trace."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from lawmind_nb.problem import Problem, ProblemError
+from lawmind_nb.result import Result
+from lawmind_nb.runner import end_idle_workers
+from lawmind_nb.runner.search import Search
+from lawmind_nb.search.events import Checked, Proposed, Started, Stopped
+from lawmind_nb.search.options import Options
+from lawmind_nb.search.tree import Insertion
+from lawmind_nb.trace import Trace
+from lawmind_nb.widgets.timeline import Frame, Timeline
+
+LIVE = float("inf")  # the speed that keeps up with the search
+# Seconds. MathJax falls behind if formulas change much faster than _QUICKEST allows.
+_QUICKEST, _SKIPPING, _USUAL = 0.2, 0.4, 1.6
+_DWELL = {Started: 0.0, Checked: 0.8}
+_PATIENCE = 3  # misses that are shown step by step before playback skips ahead
+
+
+class Playback:
+    """What a set of panels share: a trace, the step on show, and the search if it still runs.
+
+    One thread reads the search and one keeps time. Each lives only while it has work to do.
+    """
+
+    def __init__(self, source: Trace | Result | None = None, step: int = -1) -> None:
+        self.lock = threading.Condition()  # held while the state changes and while panels draw
+        self.speed = 1.0
+        self._observers: list[Callable[[], None]] = []
+        self._search: Search | None = None
+        self._clock: threading.Thread | None = None
+        self._clear(Trace())
+        if source is not None:
+            self.replay(source, step)
+
+    def _clear(self, trace: Trace) -> None:
+        self.timeline = Timeline(trace)
+        self.playing = False
+        self.error = ""  # why the search refused the problem
+        self.seconds: float | None = None
+        self.preview: Insertion | None = None  # a member of the pool that a person chose
+        self.horizon = 0  # candidates are listed up to here; past the cursor after `choose`
+        self.stride = 1  # above 1 while skipping ahead
+        self._cursor = 0
+        self._replaying = False
+        self._goal: Callable[[], int | None] | None = None  # a step that has yet to happen
+
+    @property
+    def trace(self) -> Trace:
+        return self.timeline.trace
+
+    @property
+    def frame(self) -> Frame | None:
+        with self.lock:
+            return self.timeline[min(self._cursor, self._last)] if self._last >= 0 else None
+
+    @property
+    def searching(self) -> bool:
+        return self._search is not None
+
+    @property
+    def moving(self) -> bool:
+        return self.playing or self._goal is not None
+
+    @property
+    def at_end(self) -> bool:
+        return not self.searching and self._cursor >= self._last
+
+    @property
+    def _last(self) -> int:
+        return len(self.timeline) - 1
+
+    def observe(self, observer: Callable[[], None]) -> None:
+        with self.lock:
+            self._observers.append(observer)
+            observer()
+
+    def unobserve(self, observer: Callable[[], None]) -> None:
+        with self.lock:
+            self._observers = [other for other in self._observers if other != observer]
+
+    def start(self, problem: Problem, options: Options, play: bool = True) -> None:
+        """Begin a new search in place of whatever was on show."""
+        search = Search(problem, options)
+        with self.lock:
+            self._end_search()
+            self._clear(Trace([next(search)]))
+            self._search = search
+            _spawn(self._read, search)
+            self.play() if play else self.step()
+
+    def replay(self, source: Trace | Result, step: int = 0) -> None:
+        if not isinstance(source, Trace | Result):
+            raise TypeError(f"Expected a trace or a result, not {type(source).__name__}.")
+        with self.lock:
+            self._end_search()
+            self._clear(source if isinstance(source, Trace) else source.trace)
+            self.seconds = source.seconds if isinstance(source, Result) else None
+            self._replaying = True
+            self.seek(step if step >= 0 else len(self.timeline) + step)
+
+    def play(self) -> None:
+        with self.lock:
+            if self.at_end:
+                self._move(0)
+            self.playing, self._goal = True, None
+            self._publish()
+
+    def pause(self) -> None:
+        """Hold the picture. The search rests too, and the rest is not charged to its timeout."""
+        with self.lock:
+            self.playing, self._goal, self.stride = False, None, 1
+            self._publish()
+
+    def seek(self, index: int) -> None:
+        with self.lock:
+            self._move(index)
+            self.pause()
+
+    def back(self) -> None:
+        with self.lock:
+            self.seek(min(self._cursor, self._last) - 1)
+
+    def step(self) -> None:
+        with self.lock:
+            target = self._cursor + 1
+            self._pursue(lambda: target if target <= self._last else None)
+
+    def next_stage(self) -> None:
+        with self.lock:
+            origin = self._cursor
+            self._pursue(lambda: self.timeline.next_opening(origin))
+
+    def finish(self) -> None:
+        """Let the search run to its end, and show that."""
+        with self.lock:
+            self._pursue(lambda: None)
+
+    def stop(self) -> None:
+        """End the search where it is, and show how far it got."""
+        if search := self._search:
+            search.stop()
+        self.finish()
+
+    def reset(self) -> None:
+        """Go back to the start: of the trace in a replay, and otherwise of a new search."""
+        with self.lock:
+            if self._replaying:
+                self.seek(1)
+            elif self.frame:
+                self.start(self.trace.problem, self.trace.options, play=False)
+
+    def choose(self, index: int) -> None:
+        """Look at an earlier candidate, and keep the later ones in the list."""
+        with self.lock:
+            self._cursor, self.preview = min(index, self._last), None
+            self.pause()
+
+    def show(self, insertion: Insertion | None) -> None:
+        with self.lock:
+            self.preview = insertion
+            self.pause()
+
+    def close(self) -> None:
+        with self.lock:
+            self._observers = []
+            self._end_search()
+            self.pause()
+        if not self._replaying:
+            end_idle_workers()
+
+    def _end_search(self) -> None:
+        search, self._search = self._search, None
+        if search:
+            search.close()
+
+    def _move(self, index: int) -> None:
+        self._cursor = self.horizon = max(0, min(index, self._last))
+        self.preview = None
+
+    def _pursue(self, goal: Callable[[], int | None]) -> None:
+        self.playing, self._goal, self.stride = False, goal, 1
+        self._approach()
+        self._publish()
+
+    def _approach(self) -> None:
+        assert self._goal
+        target = self._goal()
+        self._move(self._last if target is None else target)
+        if target is not None or not self.searching:
+            self._goal = None
+
+    def _publish(self) -> None:
+        if self.moving and self._clock is None:
+            self._clock = _spawn(self._keep_time)
+        self.lock.notify_all()
+        for observer in self._observers:
+            observer()
+
+    def _keep_time(self) -> None:
+        with self.lock:
+            try:
+                since = time.monotonic()
+                while self.moving:
+                    wait = since + self._dwell() - time.monotonic()
+                    if wait > 0:
+                        self.lock.wait(wait)
+                        continue
+                    self._approach() if self._goal else self._advance()
+                    self._publish()
+                    since = time.monotonic()
+            finally:
+                self._clock = None
+
+    def _dwell(self) -> float:
+        if self._goal:
+            return _QUICKEST if self.searching else 0.0
+        usual = _DWELL.get(type(self.frame and self.frame.event), _USUAL)
+        return max(_QUICKEST, (_SKIPPING if self.stride > 1 else usual) / self.speed)
+
+    def _advance(self) -> None:
+        frame = self.frame
+        if self.speed == LIVE or frame is None:
+            self._move(self._last)
+        elif frame.misses >= _PATIENCE and not isinstance(frame.event, Proposed):
+            self._move(self.timeline.leap(frame.index, self.stride))
+            skipped = self._cursor > frame.index + 1 or self._cursor == self._last
+            landed = self.timeline[self._cursor]
+            missed = landed.proposed is not None and landed.fate not in ("pending", "accepted")
+            growing = missed and (skipped or self.stride < 8)
+            self.stride = min(2 * self.stride, len(self.timeline)) if growing else 1
+        else:
+            self._move(frame.index + 1)
+            self.stride = 1
+        if self.at_end:
+            self.playing, self.stride = False, 1
+
+    def _read(self, search: Search) -> None:
+        def wanted() -> bool:
+            # One event ahead, so that Step has no wait.
+            return self._search is not search or self.moving or self._cursor >= self._last
+
+        while True:
+            with self.lock:
+                self.lock.wait_for(wanted)
+                if self._search is not search:
+                    return
+            try:
+                event, error = next(search, None), ""
+            except ProblemError as refusal:
+                event, error = Stopped("not found", str(refusal)), str(refusal)
+            with self.lock:
+                if self._search is not search or event is None:
+                    return
+                self.trace.append(event)
+                self.timeline.catch_up()
+                if isinstance(event, Stopped):
+                    self.error = error
+                    self._end_search()
+                    self._publish()
+                elif not self.moving:
+                    self._publish()
+                elif self._goal and self._goal() is not None:
+                    self._approach()
+                    self._publish()
+
+
+def _spawn(work: Callable[..., None], *arguments: object) -> threading.Thread:
+    thread = threading.Thread(target=work, args=arguments, name="lawmind playback", daemon=True)
+    thread.start()
+    return thread

@@ -1,0 +1,192 @@
+"""Choose or type a problem, see how it was read, and set the options of the search."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import ipywidgets as w
+
+from lawmind_nb.arguments import read_arguments
+from lawmind_nb.drawing.latex import latex, values_latex
+from lawmind_nb.drawing.markup import math, text
+from lawmind_nb.drawing.names import name_latex
+from lawmind_nb.problem import Problem, ProblemError, relation_latex
+from lawmind_nb.search.events import Started
+from lawmind_nb.search.options import Options
+from lawmind_nb.search.tree import OPERATORS
+from lawmind_nb.widgets import gallery
+from lawmind_nb.widgets.formulas import formula
+from lawmind_nb.widgets.panel import Panel
+from lawmind_nb.widgets.parts import box, button, mark, note, styled
+from lawmind_nb.widgets.timeline import Frame
+
+_RULES = {"exactly": "exact", "at reference values": "reference"}
+
+
+class ProblemPanel(Panel):
+    name = "problem"
+
+    def build(self) -> list[Any]:
+        self.on_search: Callable[[], None] = lambda: None
+        self._started: Started | None = None
+        self._filling = False
+        shelves = [("All", ""), *((name, name) for name in gallery.categories())]
+        self.category = w.Dropdown(options=shelves, description="Gallery")
+        self.filter = w.Text(description="Filter", placeholder="heat, u_tt, 27")
+        self.entries = styled(w.Select(description="Problems", rows=12), "entries")
+        self.equations = _lines("Equations, one a line", "u_t = a u_xx")
+        self.conditions = _lines("Conditions, one a line", "u(x,0) = sin(x)")
+        self.parameters = w.Text(
+            description="Reference values", placeholder="1 unless given: a = 2"
+        )
+        self.options = {
+            "strategy": w.Dropdown(options=["guided", "exhaustive"], description="Strategy"),
+            "conditions": w.Dropdown(options=_RULES, description="Conditions hold"),
+            "constants": w.Text(description="Free constants", placeholder="a number, or all"),
+            "skip": w.Text(description="Solutions to skip"),
+            "budget": w.Text(description="Budget, candidates"),
+            "timeout": w.Text(description="Time limit, seconds"),
+            "terminals": w.Text(description="Terminals, in v", tooltip="v is the stage's symbol"),
+            "functions": w.Text(description="Functions", placeholder=" ".join(OPERATORS)),
+        }
+        self._preview = styled(w.HTMLMath(), "preview")
+        self._go = styled(
+            button("Search", self.search, "Start the search", "play"), "primary", "go"
+        )
+        self._list()
+        self.fill([], [], {}, {})
+        for widget in (self.category, self.filter):
+            widget.observe(lambda _: self._list(), "value")
+        self.entries.observe(self._take, "value")
+        for widget in (self.equations, self.conditions, self.parameters, *self.options.values()):
+            widget.observe(self._edited, "value")
+        return [
+            box("gallery", box("pair", self.category, self.filter), self.entries),
+            box("statement", self.equations, self.conditions, self.parameters, self._preview),
+            box("settings", box("options", *self.options.values()), self._go),
+        ]
+
+    def draw(self, frame: Frame) -> None:
+        if frame.started is not self._started:
+            self._started = started = frame.started
+            if self._read() != (started.problem, started.options):
+                stated = started.problem.to_dict()
+                parts = stated["equations"], stated["conditions"], stated.get("parameters", {})
+                self.fill(*parts, vars(started.options))
+        if self.playback.error:
+            self.refuse(self.playback.error)
+
+    def fill(
+        self,
+        equations: Iterable[object],
+        conditions: Iterable[object],
+        parameters: Mapping[Any, Any],
+        options: Mapping[str, Any],
+    ) -> None:
+        self._filling = True
+        try:
+            self.equations.value = "\n".join(map(str, equations))
+            self.conditions.value = "\n".join(map(str, conditions))
+            given = (f"{name} = {value}" for name, value in parameters.items() if str(value) != "1")
+            self.parameters.value = ", ".join(given)
+            for name, default in vars(Options()).items():
+                widget, value = self.options[name], options.get(name, default)
+                if isinstance(widget, w.Dropdown):
+                    known = ("guided", "exhaustive") if name == "strategy" else _RULES.values()
+                    widget.value = value if value in list(known) else default
+                elif isinstance(value, tuple | list):
+                    widget.value = (", " if name == "terminals" else " ").join(map(str, value))
+                else:
+                    widget.value = str(value).removesuffix(".0")
+        finally:
+            self._filling = False
+        self._read()
+
+    def search(self) -> None:
+        if read := self._read():
+            self.playback.start(*read)
+            self.on_search()
+        elif not self.equations.value.strip():
+            self.refuse("Type an equation, or choose one from the gallery.")
+
+    def refuse(self, message: str) -> None:
+        self._preview.value = f'<div class="law-error" role="alert">✗ {text(message)}</div>'
+
+    def _list(self) -> None:
+        found = gallery.matching(self.category.value, self.filter.value)
+        # New options select the first of them, which must not replace what a person has typed.
+        self._filling = True
+        try:
+            self.entries.options = [(entry.label, entry) for entry in found]
+            self.entries.value = None
+        finally:
+            self._filling = False
+
+    def _take(self, change: Any) -> None:
+        if (entry := change.new) and not self._filling:
+            self.fill(entry.equations, entry.conditions, entry.parameters, entry.options)
+
+    def _edited(self, _: object) -> None:
+        if not self._filling:
+            self.entries.value = None
+            self._read()
+
+    def _read(self) -> tuple[Problem, Options] | None:
+        """Read the form, and show either the problem or what is wrong with it."""
+        exhaustive = self.options["strategy"].value == "exhaustive"
+        options = {name: _number(widget.value) for name, widget in self.options.items()}
+        for name in ("terminals", "functions"):
+            mark(self.options[name], "hidden", not exhaustive)
+            options[name] = self.options[name].value
+            if not exhaustive:
+                del options[name]
+        if not self.equations.value.strip():
+            self._preview.value = note("Type a problem, or choose one. It is typeset here as read.")
+            return None
+        try:
+            problem, checked = read_arguments(
+                _split(self.equations.value),
+                _split(self.conditions.value),
+                parameters=_parameters(self.parameters.value),
+                **options,
+            )
+        except ProblemError as error:
+            self.refuse(str(error))
+            return None
+        self._preview.value = _reading(problem)
+        return problem, checked
+
+
+def _lines(description: str, example: str) -> Any:
+    return styled(w.Textarea(description=description, placeholder=example, rows=2), "code")
+
+
+def _split(lines: str) -> list[str]:
+    return [line for line in lines.splitlines() if line.strip()]
+
+
+def _number(typed: str) -> int | float | str:
+    """Anything else is passed on as it is, for the check on options to name."""
+    for kind in (int, float):
+        try:
+            return kind(typed)
+        except ValueError:
+            continue
+    return typed.strip()
+
+
+def _parameters(typed: str) -> dict[str, str] | None:
+    pairs = [part.partition("=") for part in typed.split(",") if part.strip()]
+    if not all(name.strip() and value.strip() for name, _, value in pairs):
+        raise ProblemError("Give reference values as a = 2, b = 1/2.")
+    return {name.strip(): value.strip() for name, _, value in pairs} or None
+
+
+def _reading(problem: Problem) -> str:
+    relations = (*problem.equations, *problem.conditions)
+    arguments = ", ".join(map(latex, problem.variables))
+    roles = "for " + ", ".join(math(f"{name_latex(u)}({arguments})") for u in problem.unknowns)
+    if problem.parameters:
+        values = ", ".join(math(values_latex((pair,))) for pair in problem.parameters)
+        roles += f", with reference values {values}"
+    lines = "".join(formula(relation_latex(problem, r), lines=2) for r in relations)
+    return f'<div class="law-label">Read as</div>{lines}{note(roles)}'

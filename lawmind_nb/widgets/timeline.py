@@ -1,0 +1,172 @@
+"""The state of a search after each event of its trace."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from lawmind_nb.search.events import (
+    Accepted,
+    Backtracked,
+    Checked,
+    Event,
+    Proposed,
+    Pruned,
+    Seeded,
+    StageOpened,
+    Started,
+    Stopped,
+)
+from lawmind_nb.search.tree import Insertion
+from lawmind_nb.trace import Trace
+from lawmind_nb.trace.counts import Counts
+
+Fate = Literal["pending", "rejected", "refuted", "unproved", "accepted"]
+_REASONS_KEPT = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    opened: StageOpened
+    index: int  # of its acceptance, or until then of its opening
+    accepted: Accepted | None = None
+    insertions: tuple[Insertion, ...] = ()  # of the accepted candidate
+    given_up: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """All that the panels show at one step. It knows nothing of later steps."""
+
+    index: int
+    event: Event
+    started: Started
+    counts: Counts = field(default_factory=Counts)
+    line: Seeded | None = None
+    line_index: int = 0
+    line_number: int = 0
+    stages: tuple[Stage, ...] = ()  # the path from the line's starting forest to here
+    opened_at: int = 0
+    prunings: tuple[Pruned, ...] = ()  # the latest few of this stage
+    kept: tuple[int, ...] | None = None
+    proposed: Proposed | None = None
+    checks: tuple[Checked, ...] = ()
+    accepted: Accepted | None = None
+    misses: int = 0  # candidates and stages that came to nothing since the last acceptance
+
+    @property
+    def stage(self) -> StageOpened | None:
+        return self.stages[-1].opened if self.stages else None
+
+    @property
+    def fate(self) -> Fate:
+        """The verdict on the candidate so far."""
+        if self.accepted:
+            return "accepted"
+        for check in self.checks:
+            if check.outcome == "refuted":
+                return "rejected" if check.method == "numeric" else "refuted"
+            if check.method == "symbolic" and check.outcome == "undecided":
+                return "unproved"
+        return "pending"
+
+    def after(self, event: Event, counts: Counts) -> "Frame":
+        index = self.index + 1
+        frame = replace(self, index=index, event=event, counts=counts)
+        match event:
+            case Seeded():
+                number = self.line_number + 1
+                return Frame(
+                    index, event, self.started, counts, event, index, number, misses=self.misses
+                )
+            case StageOpened():
+                earlier = (stage for stage in self.stages if stage.opened.stage < event.stage)
+                frame = replace(frame, opened_at=index, prunings=(), kept=None)
+                return frame._trying(None, stages=(*earlier, Stage(event, index)))
+            case Pruned():
+                kept = self.kept if event.kept is None else event.kept
+                return replace(frame, prunings=(*self.prunings, event)[-_REASONS_KEPT:], kept=kept)
+            case Proposed():
+                return replace(frame._trying(event, self.stages), misses=self.misses + 1)
+            case Checked():
+                return replace(frame, checks=(*self.checks[-7:], event))
+            case Accepted() if self.stages:
+                insertions = self.proposed.insertions if self.proposed else ()
+                last = Stage(self.stages[-1].opened, index, event, insertions)
+                return replace(frame, stages=(*self.stages[:-1], last), accepted=event, misses=0)
+            case Backtracked():
+                stages = tuple(
+                    replace(stage, given_up=stage.opened.stage >= event.stage)
+                    for stage in self.stages
+                )
+                return replace(frame, stages=stages, misses=self.misses + 1)
+        return frame
+
+    def _trying(self, proposed: Proposed | None, stages: tuple[Stage, ...]) -> "Frame":
+        return replace(self, stages=stages, proposed=proposed, checks=(), accepted=None)
+
+
+class Timeline:
+    """The frames of a trace, which may still be growing."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.openings: list[int] = []  # where each line of attack and each stage begins
+        self._frames: list[Frame] = []
+        self._proposals: list[int] = []
+        self._acceptances: list[int] = []
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        frames, trace = self._frames, self.trace
+        # Thinning replaces the latest candidate, and nothing before it.
+        if self._proposals and trace[self._proposals[-1]] is not frames[self._proposals[-1]].event:
+            del frames[self._proposals.pop() :]
+        for index in range(len(frames), len(trace)):
+            event, counts = trace[index], trace.counts(index)
+            if frames:
+                frames.append(frames[-1].after(event, counts))
+            else:
+                frames.append(Frame(0, event, Started(trace.problem, trace.options), counts))
+            if isinstance(event, Seeded | StageOpened):
+                self.openings.append(index)
+            elif isinstance(event, Proposed):
+                self._proposals.append(index)
+            elif isinstance(event, Accepted):
+                self._acceptances.append(index)
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def __getitem__(self, index: int) -> Frame:
+        return self._frames[index]
+
+    def __iter__(self) -> Iterator[Frame]:
+        return iter(self._frames)
+
+    def candidates(self, frame: Frame, horizon: int) -> list[int]:
+        """For each candidate of the frame's stage, the index of its latest event to `horizon`."""
+        if frame.stage is None:
+            return []
+        end = min(horizon + 1, self.next_opening(frame.index) or len(self))
+        while isinstance(self[end - 1].event, Backtracked | Stopped):
+            end -= 1
+        first, last = (bisect_left(self._proposals, index) for index in (frame.opened_at, end))
+        starts = self._proposals[first:last]
+        return [index - 1 for index in (*starts, end)][1:]
+
+    def next_opening(self, index: int) -> int | None:
+        place = bisect_right(self.openings, index)
+        return self.openings[place] if place < len(self.openings) else None
+
+    def leap(self, index: int, stride: int) -> int:
+        """Where to land some `stride` events on: at a verdict, and short of the next success."""
+        place = bisect_left(self._proposals, index + stride + 1)
+        target = self._proposals[place] - 1 if place < len(self._proposals) else len(self) - 1
+        place = bisect_right(self._acceptances, index)
+        if place < len(self._acceptances):
+            success = self._acceptances[place]
+            before = self._proposals[: bisect_left(self._proposals, success)]
+            landmarks = (self[success].opened_at, *before[-1:], index + 1)
+            target = min(target, next(mark for mark in landmarks if mark > index))
+        return target
