@@ -11,7 +11,14 @@ from lawmind_nb.problem.model import ProblemError
 
 _LARGEST = 10**limits.DIGITS
 _TOO_LARGE = f"this number is too large or too fine: the limit is {limits.DIGITS} digits."
-_SPECIAL = {FUNCTIONS[name] for name in SPECIAL}
+_SPECIAL = {
+    *(FUNCTIONS[name] for name in SPECIAL),
+    sp.DiracDelta,
+    sp.polygamma,
+    sp.expint,
+    sp.Shi,
+    sp.Chi,
+}
 
 
 def number(text: str) -> sp.Rational:
@@ -37,15 +44,17 @@ def product(factors: Sequence[sp.Expr]) -> sp.Expr:
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base is sp.E:
         return apply(sp.exp, [exponent])
-    if base.is_zero and exponent.is_number and not exponent.is_positive:
+    if base == 0 and exponent.is_number and not exponent.is_positive:
         raise ProblemError("0^0 has no value." if exponent.is_zero else "this divides by zero.")
     constant = exponent.as_coeff_Add()[0]
     if constant.is_finite and abs(constant) > limits.EXPONENT:
         raise ProblemError(f"this power is too high: the limit is {limits.EXPONENT}.")
-    if constant.is_finite and abs(constant) > 1:
-        numbers = [factor for factor in sp.Mul.make_args(base) if factor.is_number]
-        if float(abs(constant)) * sum(map(_digits, numbers)) > 2 * limits.DIGITS:
-            raise ProblemError(_TOO_LARGE)
+    digits = sum(_digits(factor) for factor in sp.Mul.make_args(base) if factor.is_number)
+    if constant.is_finite and float(abs(constant)) * digits > 2 * limits.DIGITS:
+        raise ProblemError(_TOO_LARGE)
+    # To take the q-th root of a number, SymPy may first raise it to the power q - 1.
+    if digits and constant.is_Rational and constant.q > 100 * limits.DIGITS / digits:
+        raise ProblemError("this exponent has too many digits for a power of a number.")
     if isinstance(base, sp.exp):
         _check_logarithms(base.exp * exponent)
     return _bounded(sp.Pow(base, exponent))
@@ -54,10 +63,19 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 def apply(function: sp.FunctionClass, arguments: Sequence[sp.Expr]) -> sp.Expr:
     if function is sp.exp and arguments:
         _check_logarithms(arguments[0])
-    if function in _SPECIAL or function is sp.DiracDelta:
+    if function in _SPECIAL:
         for argument in arguments:
             if argument.is_number and argument.is_finite and _magnitude(argument) > limits.EXPONENT:
                 raise ProblemError(f"{function} takes numbers up to {limits.EXPONENT}.")
+    if (
+        function in (sp.Max, sp.Min)
+        and len(arguments) + len(sp.Tuple(*arguments).atoms(sp.Max, sp.Min)) > 8
+    ):
+        raise ProblemError(f"{function} takes up to 8 arguments.")
+    if function in FUNCTIONS.values() and any(_terms(a) > limits.EXPONENT for a in arguments):
+        raise ProblemError(
+            f"a function's argument may multiply out to {limits.EXPONENT} terms at most."
+        )
     try:
         value = function(*arguments)
     except TypeError:
@@ -110,6 +128,8 @@ def _bounded(value: sp.Expr) -> sp.Expr:
             if factor.is_Rational:
                 if max(abs(factor.p), factor.q) > _LARGEST:
                     raise ProblemError(_TOO_LARGE)
+            elif factor.is_Float and _digits(factor) > limits.DIGITS:
+                raise ProblemError(_TOO_LARGE)
             elif factor.is_Pow and factor.exp.is_Rational and abs(factor.exp) > limits.EXPONENT:
                 raise ProblemError(f"this power is too high: the limit is {limits.EXPONENT}.")
     # A tower such as exp(exp(exp(9))) is cheap to build, but hangs the first question on its sign.
@@ -126,8 +146,25 @@ def _magnitude(value: sp.Expr) -> sp.Expr:
     return max(map(abs, parts)) if all(p.is_Float or p == 0 for p in parts) else sp.S.Zero
 
 
+def _terms(value: sp.Basic) -> int:
+    """About how many terms SymPy would make of its powers, when it looks for a real part."""
+    if not value.args:
+        return 1
+    if (
+        value.is_Pow
+        and value.exp.is_Integer
+        and abs(value.exp) > 8
+        and (count := _terms(value.base)) > 1
+    ):
+        parts = min(2 * count, limits.EXPONENT)
+        return max(count, math.comb(abs(int(value.exp)) + parts - 1, parts - 1) // 4)
+    return (sum if value.is_Add else max)(map(_terms, value.args))
+
+
 def _digits(value: sp.Expr) -> float:
-    return sum(math.log10(max(abs(r.p), r.q)) for r in value.atoms(sp.Rational))
+    exact = sum(math.log10(max(abs(r.p), r.q)) for r in value.atoms(sp.Rational))
+    bits = sum(abs(f._mpf_[2] + f._mpf_[3]) for f in value.atoms(sp.Float))  # of the exponent
+    return float(exact + min(bits, 10**9) * math.log10(2))
 
 
 def _check_combined(parts: Sequence[sp.Expr], denominators_only: bool) -> None:

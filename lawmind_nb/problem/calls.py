@@ -77,6 +77,9 @@ def is_arbitrary(scope: Scope, name: Node, bracket: Node) -> bool:
     text, words = name.text, scope.words
     if text in words.functions:
         return True
+    only_called = not words.declares(text) and text not in words.bare and not bracket.spaced
+    if text == "gamma" and only_called and not scope.value(bracket.children[0]).is_Add:
+        raise name.span.error("write gamma*(...) for a product, or Gamma(...) for the function.")
     index = None if bracket.spaced or bracket.children[1:] else bracket.children[0].integer()
     if index is not None and (words.declares(text) or text not in (*_PROFILES, *words.called)):
         place = name.span.to(bracket.span)
@@ -87,22 +90,25 @@ def is_arbitrary(scope: Scope, name: Node, bracket: Node) -> bool:
     if not familiar and (not bracket.spaced or len(bracket.children) > 1):
         raise unknown_function(name)
     if len(bracket.children) > 1:
+        if text == "D" and scope.has_unknown(scope.value(bracket.children[0])):
+            raise name.span.error("put a space or * before the D of a derivative.")
         return True
     inner = scope.value(bracket.children[0])
     term = scope.terms.known.get(inner)
     lone = inner in scope.terms.variables or (term is not None and not any(term.orders))
     if lone and bracket.children[0].items()[0].kind != "group":
-        if text in words.bare or text == "gamma":
+        if text in words.bare:
             raise name.span.to(bracket.span).error(
-                f"write {text}*{inner} for a product, or give the function a name of its own"
-                + (" (the gamma function is Gamma)." if text == "gamma" else ".")
+                f"write {text}*{inner} for a product, or give the function a name of its own."
             )
         return True
     if text in words.bare or (inner.is_Add and scope.has_unknown(inner)):
         return False
-    if text in words.called or (stem(text) in _PROFILES and not bracket.spaced):
-        return text in words.called or stem(text) in "fF" or not scope.has_unknown(inner)
-    return False
+    if text in words.called:
+        return True
+    return not bracket.spaced and (
+        stem(text) == "f" or (text in _PROFILES and not scope.has_unknown(inner))
+    )
 
 
 def structure(scope: Scope, name: str, bracket: Node) -> sp.Expr:

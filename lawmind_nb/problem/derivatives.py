@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lawmind_nb.problem.names import is_letter, respelled
+from lawmind_nb.problem.names import CARTESIAN, TIMES, is_letter, respelled
 from lawmind_nb.problem.nodes import NAMES, Node, expression, following
 from lawmind_nb.problem.source import Span
 from lawmind_nb.problem.terms import check_order
@@ -102,7 +102,7 @@ def _is_d_call(head: Node, group: Node) -> bool:
     """``D[u, x]`` is a derivative, but ``D(x, t)`` is a diffusivity."""
     if head.text != "D" or len(group.children) < 2:
         return False
-    return group.text == "[" or group.children[0].name() not in ("x", "y", "z", "r", "t")
+    return group.text == "[" or group.children[0].name() not in (*CARTESIAN, "r", *TIMES)
 
 
 def _repeated(variable: str, count: int | None, span: Span) -> list[str]:

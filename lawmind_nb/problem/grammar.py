@@ -114,6 +114,9 @@ class _Builder(Transformer[Token, Any]):
     def group(self, children: list[Any]) -> Node:
         opening, *inner, closing = _nodes(children)
         span = opening.span.to(closing.span)
+        wrapped = inner[0].items() if opening.text == "{" and len(inner) == 1 else ()
+        if len(wrapped) == 1 and wrapped[0].is_bracket("("):  # SymPy prints u{\left(x,t\right)}
+            return replace(wrapped[0], spaced=opening.spaced)
         return Node("group", opening.text, span, tuple(inner), opening.spaced)
 
     def fraction(self, children: list[Any]) -> Node:

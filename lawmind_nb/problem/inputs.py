@@ -38,6 +38,11 @@ class Inputs:
     def sources(self, given: object, label: str) -> list[Span]:
         if given is None:
             return []
+        if isinstance(given, Mapping) and all(isinstance(key, sp.Expr) for key in given):
+            # SymPy's own way to give conditions: {u(x, 0): sin(x)}
+            given = [
+                " = ".join(self.source(side, label).text for side in pair) for pair in given.items()
+            ]
         if not isinstance(given, list | tuple | sp.Tuple):
             given = [given]
         if len(given) > 3 * limits.RELATIONS:
@@ -80,7 +85,8 @@ class Inputs:
             elif isinstance(part, AppliedUndef):
                 self.functions.add(read_name(part.name))
             elif isinstance(part, sp.Integral | sp.Sum | sp.Product | sp.Indexed) or (
-                part.is_Function and part.func not in (*FUNCTIONS.values(), sp.Piecewise)
+                isinstance(part, sp.Function)
+                and part.func not in (*FUNCTIONS.values(), sp.Piecewise)
             ):
                 raise ProblemError(f"{shorten(type(part).__name__)} is not supported.")
         printer = TextPrinter({"I"}, renamed={old.name: new.name for old, new in renamed.items()})

@@ -31,12 +31,13 @@ _PATTERNS = {
     r"|\\(?:displaystyle|textstyle|nonumber|notag|limits)\b|[.:](?=\s*(?:$|\n|\$|\\\\|\\end|\\]))"
     r"|(?<=[0-9A-Za-z])(?:\^[+-]|\^\{[+-]\}|⁺|(?<=\b0)\+)(?=\s*[,)}])",
     "quoted_name": r"""(?:Symbol|Function)\(['"][A-Za-z][A-Za-z0-9]*['"]\)""",
+    "dummy": r"(?<![\w)}])_xi(?:_[0-9]+)?\b",
     "label": r"(?i:pde|eqn?|equation|[ib]{1,2}cs?|sys|(?:initial|boundary) conditions?)[0-9]*"
     r"\s*(?::=?|=(?=[^\n;]*(?:==|Eq\()))",
     "python": r"__\w*|\b(?:import|exec|def|class|return|print|open|compile|getattr|globals)\b"
     r"|\b(?:np|numpy|sp|sym|sympy|math|os|sys)\.|\blambda\b[\w ,]*:|\b[0-9.]+j\b|\b0x[0-9]\w*",
     "keyword": r"(?:for all|for|if|when|where|with|and|subject to)\b"
-    r"|(?:at|as|on)(?=\}?[\s$]+\}?[\s$|]*\\?[^\W\d]\w*\|?\s*(?:[=<>→]|->|\\to|\\right))",
+    r"|on(?=\s)|(?:at|as)(?=\}?[\s$]+\}?[\s$|]*\\?[^\W\d]\w*\|?\s*(?:[=<>→]|->|\\to|\\right))",
     "number": r"(?:[0-9]+\.(?![a-zA-Z]{2}|\.)[0-9]*|\.?[0-9]+)(?:(?:[eE]|\*\^)[+-]?[0-9]+)?",
     "word": rf"[A-Za-z][A-Za-z0-9]*{_INDEX}",
     "letter": rf"[{_GREEK}ħ∞]{_INDEX}",
@@ -71,6 +72,12 @@ _TERMINALS = {
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _WORD_MARKS = {"partial": "∂", "nabla": "∇", "del": "∇", "in": "∈", "or": "||", "lim": "lim"}
 _STARTS_A_STATEMENT = re.compile(r"(?:(?!\\\\).)*?(?:[=<>&≤≥]|\\[lg]e)")
+_BETWEEN_TESTS = re.compile(r"[<>][^|,]*\) ?\|( \(|\(.)$")
+# What is left of \alpha, \nu or \tau in a string that was not raw.
+_LOST_BACKSLASH = re.compile(
+    r"[\a\b\f\v][a-z]|\t(?:au|heta|anh?|imes|ext|frac)\b|\r(?:ho|ight)\b|\nabla"
+    r"|[-+=*(] ?\nu(?=[ *\\])|^[^=\n]+\nu(?= ?[*\\u])"
+)
 _PYTHON = "this looks like Python code, which is never run. Write mathematics, such as sin(pi*x)."
 
 Token = tuple[str, Node]  # the grammar's terminal, and what was written
@@ -103,6 +110,10 @@ class _Lexer:
         self.single = 0  # how many arguments of \frac12 are still to come
 
     def run(self) -> list[Token]:
+        if lost := _LOST_BACKSLASH.search(self.text):
+            raise self.source.at(*lost.span()).error(
+                'a backslash was lost here. In Python write r"...", and in JSON write it twice.'
+            )
         while match := _TOKEN.match(self.text, self.position):
             self.position = match.end()
             self.span = self.source.at(*match.span())
@@ -133,6 +144,11 @@ class _Lexer:
 
     def after_operand(self) -> bool:
         return bool(self.found) and self.found[-1][0] in ("ATOM", "CLOSE", "POSTFIX")
+
+    def has_equals(self) -> bool:
+        """Whether the statement so far has its = sign."""
+        marks = (node.text for _, node in reversed(self.found) if node.is_sign(",", "="))
+        return next(marks, "") == "="
 
     def inside(self, *marks: str) -> bool:
         return bool(self.open) and self.open[-1].mark in marks
@@ -193,6 +209,10 @@ class _Lexer:
     def quoted_name(self, text: str) -> None:
         self.name(re.split("['\"]", text)[1])
 
+    def dummy(self, text: str) -> None:
+        """How SymPy prints the bound variable of a Subs."""
+        self.name(text[1:])
+
     def named_character(self, text: str) -> None:
         name = text[2:-1].removeprefix("Curly")
         name = name.removeprefix("Capital") if "Capital" in name else name.lower()
@@ -221,6 +241,8 @@ class _Lexer:
         text = "".join(map(characters.flattened, text))
         if self.single:
             self.one_character("word", text)
+        elif text in ("nan", "NaN", "zoo", "None"):
+            raise self.span.error("this is not a number.")
         elif text in _WORD_MARKS:
             self.mark(_WORD_MARKS[text])
         elif text in ("otherwise", "else", "elsewhere"):
@@ -259,9 +281,10 @@ class _Lexer:
     def subscript(self, text: str) -> None:
         flat = re.sub(rf"\\(?:{_FONTS}|rm\b|[ ,;!])", "", text)
         flat = re.sub(r"\\([A-Za-z]+)", lambda command: respelled(command[1]), flat)
-        flat = re.sub(r"[\s_{}()]", "", _spelled(flat)).strip(",")
+        flat = re.sub(r"[\s{}()]", "", _spelled(flat))
+        flat = re.sub("^_|_(?![0-9])", "", flat).strip(",")
         flat = "inf" if flat == "oo" else flat
-        if not re.fullmatch(r"[A-Za-z0-9,]+|[0-9]+/[0-9]+", flat):
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9,_]*|[0-9]+/[0-9]+", flat):
             raise self.span.error("a subscript holds only letters and digits.")
         if len(flat) > 5 * limits.ORDER:
             raise self.span.error(
@@ -336,6 +359,12 @@ class _Lexer:
             self.closing(text)
         elif text == "+" and self.found and self.found[-1][0] == "SIGN" and not self.separators:
             raise self.span.error("a term is missing between these signs.")
+        elif text == "∈" and (
+            self.separators or self.has_equals()
+        ):  # u_t = u_xx in (0, 1), which names no variable
+            self.separators += ","
+            self.name("True")
+            self.emit("COMPARE", "sign", text)
         else:
             text = "&&" if text == "&" else text
             self.emit(_TERMINALS[text], "sign", text)
@@ -344,7 +373,7 @@ class _Lexer:
         opens = self.text.endswith(("left|", r"\lvert", r"\lvert "), 0, self.position)
         if self.inside("|") and self.after_operand() and not opens:
             self.closing("|")
-        elif self.text[self.span.start - 2 : self.position + 2] == ") | (":
+        elif _BETWEEN_TESTS.search(self.text[max(self.position - 200, 0) : self.position + 2]):
             self.mark("||")
         else:
             self.opening("|")

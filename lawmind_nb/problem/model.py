@@ -16,6 +16,8 @@ Values = tuple[tuple[sp.Symbol, sp.Expr], ...]
 class ProblemError(ValueError):
     """Input that cannot be read or makes no sense. The message names the cause and the place."""
 
+    placed = False  # whether the message already points at a place in the text
+
 
 @dataclass(frozen=True)
 class Term:

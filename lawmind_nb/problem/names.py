@@ -56,8 +56,9 @@ def is_letter(word: str) -> bool:
 def letters(subscript: str, known: Iterable[str] = ()) -> list[str]:
     """``xxtau`` as x, x, tau. The `known` names come first, with or without their underscore."""
     spellings = {name.replace("_", ""): name for name in known}
+    written = {name.replace("_", ""): name for name in re.findall("[A-Za-z]_[0-9]+", subscript)}
     return [
-        spellings.get(piece, respelled(piece))
+        spellings.get(piece) or written.get(piece) or respelled(piece)
         for part in subscript.replace("_", "").split(",")
         for piece in divide(part, spellings) or [part]
     ]

@@ -10,6 +10,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from lawmind_nb.problem.model import Problem, Relation, Term
+from lawmind_nb.problem.names import letters
 from lawmind_nb.problem.terms import Partial, Terms
 
 
@@ -44,6 +45,13 @@ def _sides(problem: Problem, relation: Relation) -> tuple[list[sp.Expr], dict[st
     if relation.written is None:
         data, rest = relation.residual.as_independent(*terms, as_Add=True)
         return [_marked(rest, terms), -data], {s.name: term for s, term in terms.items()}
+    # A written term can be missing from the residual, as u_t is from that of (u_t + u)_x.
+    names = [variable.name for variable in problem.variables]
+    for symbol in sp.Tuple(*relation.written).free_symbols - terms.keys():
+        for index, unknown in enumerate(problem.unknowns):
+            subscript = letters(symbol.name.removeprefix(unknown), names)
+            if f"{symbol.name}_".startswith(f"{unknown}_") and set(subscript) <= {*names, ""}:
+                terms[symbol] = Term(symbol, index, tuple(map(subscript.count, names)))
     sides = [_marked(side, terms) for side in relation.written]
     return sides, {symbol.name: term for symbol, term in terms.items()}
 
@@ -66,16 +74,20 @@ def _ordered(summands: list[sp.Expr], problem: Problem | None, terms: dict[str, 
         return not orders, -in_time - extra.count(problem.time), not order, order
 
     ranked = sorted(summands, key=rank)
-    if len(ranked) == 2 and ranked[0].could_extract_minus_sign() and ranked[1].is_positive:
-        ranked.reverse()  # 1 - u
+    positive = next((i for i, s in enumerate(ranked) if not s.could_extract_minus_sign()), 0)
+    ranked.insert(0, ranked.pop(positive))  # 1 - u
     return ranked
 
 
-def _primed(subs: sp.Subs) -> sp.Derivative | None:
-    """The derivative, if this is ``f'(point)``."""
-    inner = subs.expr
-    lone = isinstance(inner, sp.Derivative) and isinstance(inner.expr, AppliedUndef)
-    return inner if lone and inner.expr.args == tuple(subs.variables[:1]) else None
+def _as_primed(expression: sp.Expr) -> tuple[str, str, sp.Expr] | None:
+    """The name, the primes and the point, if this is ``f''(point)``."""
+    inner = expression.expr if isinstance(expression, sp.Subs) else expression
+    if not isinstance(inner, sp.Derivative) or not isinstance(inner.expr, AppliedUndef):
+        return None
+    if inner.expr.args != tuple(set(expression.variables)) or len(inner.expr.args) > 1:
+        return None
+    point = expression.point[0] if isinstance(expression, sp.Subs) else inner.expr.args[0]
+    return inner.expr.name, "'" * inner.derivative_count, point
 
 
 class TextPrinter(StrPrinter):  # type: ignore[misc]
@@ -96,10 +108,14 @@ class TextPrinter(StrPrinter):  # type: ignore[misc]
         return self._renamed.get(symbol.name, str(symbol.name))
 
     def _print_Subs(self, subs: sp.Subs) -> str:
-        if (derivative := _primed(subs)) is not None:
-            primes = "'" * derivative.derivative_count
-            return f"{derivative.expr.name}{primes}({self._print(subs.point[0])})"
-        return str(super()._print_Subs(subs))
+        return self._primed(subs) or str(super()._print_Subs(subs))
+
+    def _print_Derivative(self, derivative: sp.Derivative) -> str:
+        return self._primed(derivative) or str(super()._print_Derivative(derivative))
+
+    def _primed(self, expression: sp.Expr) -> str:
+        found = _as_primed(expression)
+        return f"{found[0]}{found[1]}({self._print(found[2])})" if found else ""
 
     def _as_ordered_terms(self, expression: sp.Expr, order: str | None = None) -> list[Any]:
         return _ordered(super()._as_ordered_terms(expression, order), self._problem, self._terms)
@@ -140,11 +156,11 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
     def _print__Last(self, symbol: _Last) -> str:
         term, variables = self._terms[symbol.name], self._problem.variables
         text = self._print(sp.Symbol(self._problem.unknowns[term.unknown]))
-        letters = [
+        marks = [
             self._print(v) for v, n in zip(variables, term.orders, strict=True) for _ in range(n)
         ]
-        if letters:
-            subscript = ("" if all(len(letter) == 1 for letter in letters) else " ").join(letters)
+        if marks:
+            subscript = ("" if all(len(mark) == 1 for mark in marks) else " ").join(marks)
             text = (f"({text})" if "_" in text else text) + f"_{{{subscript}}}"
         if term.at:
             text += f"({', '.join(self._print(dict(term.at).get(v, v)) for v in variables)})"
@@ -172,15 +188,12 @@ class _LatexPrinter(LatexPrinter):  # type: ignore[misc]
         return text if exp is None else f"{text}^{{{exp}}}"
 
     def _print_Subs(self, subs: sp.Subs) -> str:
-        if (derivative := _primed(subs)) is not None:
-            return self._with_primes(derivative, subs.point[0])
-        return str(super()._print_Subs(subs))
+        return self._primed(subs) or str(super()._print_Subs(subs))
 
     def _print_Derivative(self, derivative: sp.Derivative) -> str:
-        if isinstance(derivative.expr, AppliedUndef) and len(derivative.expr.args) == 1:
-            return self._with_primes(derivative, derivative.expr.args[0])
-        return str(super()._print_Derivative(derivative))
+        return self._primed(derivative) or str(super()._print_Derivative(derivative))
 
-    def _with_primes(self, derivative: sp.Derivative, point: sp.Expr) -> str:
-        name = self._print(sp.Symbol(derivative.expr.name)) + "'" * derivative.derivative_count
-        return rf"{name}\left({self._print(point)}\right)"
+    def _primed(self, expression: sp.Expr) -> str:
+        if not (found := _as_primed(expression)):
+            return ""
+        return rf"{self._print(sp.Symbol(found[0]))}{found[1]}\left({self._print(found[2])}\right)"

@@ -195,7 +195,7 @@ class _Product:
         scope = self.scope
         if mark.text == "√":
             degree = sp.Integer(2)
-            if self.peek().is_bracket("[") and self.peek(1).is_bracket("{"):
+            if self.peek().is_bracket("[") and self.peek(1).kind == "group":
                 degree = self.nested(self.primary)
             bare = self.peek().kind != "group" and "\\" not in mark.span.text
             value = self.nested(self.primary)

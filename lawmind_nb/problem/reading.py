@@ -56,6 +56,7 @@ def read_problem(parts: Mapping[str, Any]) -> Problem:
     parameters = tuple((s, values.get(s.name, sp.S.One)) for s in symbols)
     time = scope.time if scope.time or "time" in parts else _evolving(variables, relations[1])
     problem = Problem(scope.terms.unknowns, variables, time, parameters, *relations)
+    _check_names(problem)
     if not derived:
         check_sense(problem, [span for _, span in (*equations, *conditions)])
     return problem
@@ -93,7 +94,9 @@ def read_expression(
     ``u = ...`` or ``u(x,t) = ...`` may come first. Any `names` are read as plain symbols.
     """
     inputs = Inputs()
-    source = inputs.source(given, "Expression")
+    source = inputs.source(
+        given.replace("\n", " ") if isinstance(given, str) else given, "Expression"
+    )
     nodes = grammar.parse(source)
     if len(nodes) != 1:
         raise (nodes[1].span if nodes else source).error("give one expression.")
@@ -196,9 +199,22 @@ def _scope(
     terms = Terms(tuple(unknowns), tuple(map(sp.Symbol, variables)), real)
     scope = Scope(words, terms, read_product, _time(parts, variables))
     for name, node in zip(defined, statements.definitions, strict=True):
+        others = (p for other in statements.nodes() if other is not node for p in other.walk())
+        if not any(name in part.text for part in others):
+            raise node.span.error(f"{name} appears nowhere else in the problem.")
         if scope.definitions.setdefault(name, value := scope.value(node.children[2])) != value:
             raise node.span.error(f"{name} already has another value.")
     return scope
+
+
+def _check_names(problem: Problem) -> None:
+    symbols = [s.name for s in (*problem.variables, *dict(problem.parameters))]
+    functions = _functions((*problem.equations, *problem.conditions))
+    for name in (*problem.unknowns, *symbols, *functions):
+        if read_name(name) != name:
+            raise ProblemError(f"{name} cannot be a name.")
+        if name in symbols and name in functions:
+            raise ProblemError(f"{name} is used both as a function and as a symbol. Rename one.")
 
 
 def _time(parts: Mapping[str, Any], variables: Sequence[str]) -> sp.Symbol | None:

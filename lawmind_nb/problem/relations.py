@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from lawmind_nb.problem import algebra, calls, limits, vectors
 from lawmind_nb.problem.meaning import Scope
@@ -69,6 +70,8 @@ def _equalities(scope: Scope, statement: Statement, is_condition: bool) -> Itera
                 at = reading.bindings(places)
                 sides = [reading.terms.place(reading.value(side), at) for side in parts[::2]]
             *lefts, right = sides if len(sides) > 1 else (*sides, sp.S.Zero)
+            if len(lefts) == 2 and isinstance(lefts[1], AppliedUndef):
+                del lefts[1]  # u(x,0) = f(x) = sin(x) only gives the data a name
             if len(lefts) > 1 and not all(map(scope.has_unknown, lefts)):
                 raise parts[3].span.error(
                     "there is a second = here. Put a comma between conditions."

@@ -78,7 +78,7 @@ def _check_condition(problem: Problem, condition: Relation) -> None:
         if not given and (placed or not condition.terms):
             raise ProblemError(
                 f"{call.func} is not an unknown of the equations, which are for "
-                f"{', '.join(problem.unknowns)}."
+                f"{', '.join(problem.unknowns)}. If it is data, write its formula in its place."
             )
     if not condition.terms:
         raise ProblemError(f"this condition says nothing about {', '.join(problem.unknowns)}.")

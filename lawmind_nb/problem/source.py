@@ -9,10 +9,6 @@ from lawmind_nb.problem.model import ProblemError
 _CONTEXT = 45  # characters shown on either side of the place
 
 
-class _PlacedError(ProblemError):
-    """Already points at its place, so an enclosing span leaves it alone."""
-
-
 @dataclass(frozen=True)
 class Span:
     """``text[start:end]``, in the text that messages call `label`, such as "Equation 1"."""
@@ -44,19 +40,21 @@ class Span:
         if "\n" in self.text.strip():
             line = self.text.count("\n", 0, self.start) + 1
             place = f"line {line}, {place}"
-        return _PlacedError(
+        error = ProblemError(
             f"{self.label}, {place}: {cause}\n"
             f"    {_printable(before + after)}\n    {' ' * len(before)}{marks}"
         )
+        error.placed = True
+        return error
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
         """Point any failure inside the block at this span."""
         try:
             yield
-        except _PlacedError:
-            raise
         except ProblemError as error:
+            if error.placed:
+                raise
             raise self.error(str(error)) from None
         except RecursionError:
             raise self.error("this is nested too deeply.") from None

@@ -1,11 +1,13 @@
 """Sort what was typed into equations, conditions, their places and ranges, and definitions."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from lawmind_nb.problem import limits
-from lawmind_nb.problem.names import CARTESIAN, SPATIAL, TIMES, letters
-from lawmind_nb.problem.nodes import NAMES, Node, expression
+from lawmind_nb.problem.model import ProblemError
+from lawmind_nb.problem.names import SPATIAL, TIMES, letters
+from lawmind_nb.problem.nodes import NAMES, Node, expression, following
 
 _USUAL_VARIABLES = (*SPATIAL, *TIMES)
 
@@ -34,7 +36,7 @@ class Statements:
 def sort_statements(equations: Iterable[Node], conditions: Iterable[Node]) -> Statements:
     laws, given = list(_flattened(equations)), list(_flattened(conditions))
     if len(nodes := laws + given) > 3 * limits.RELATIONS:
-        raise too_many(nodes[-1])
+        raise _too_many(nodes[-1])
     variables = {*_USUAL_VARIABLES, *_subscript_letters(laws)}
     found = Statements()
     written: list[tuple[Statement, bool]] = []
@@ -47,14 +49,17 @@ def sort_statements(equations: Iterable[Node], conditions: Iterable[Node]) -> St
                 last.ranges.append(node)
         elif last and follows and _is_place(node, variables):
             last.places.append(node)
-        elif _is_definition(node, nodes):
+        elif last and follows and last.places and not last.ranges and node.kind == "sum":
+            place = last.places[-1]  # at x = 0, 1
+            last.places.append(replace(place, children=(*place.children[:2], node)))
+        elif _is_definition(node, nodes) and not _is_place(following(nodes, index + 1), variables):
             found.definitions.append(node)
         elif last and follows and node.kind == "sum" and last.node.kind == "comparison":
             written.append((Statement(_next_piece(last, node)), index >= len(laws)))
         else:
             written.append((Statement(node), index >= len(laws)))
     if len(written) > limits.RELATIONS:
-        raise too_many(written[-1][0].node)
+        raise _too_many(written[-1][0].node)
     for index, (statement, is_condition) in enumerate(written):
         # A whole problem pasted into one box has its conditions among its equations.
         placed = bool(statement.places) or (index > 0 and _has_place(statement.node, variables))
@@ -62,7 +67,7 @@ def sort_statements(equations: Iterable[Node], conditions: Iterable[Node]) -> St
     return found
 
 
-def too_many(node: Node) -> ValueError:
+def _too_many(node: Node) -> ProblemError:
     return node.span.error(f"there are too many statements: the limit is {limits.RELATIONS}.")
 
 
@@ -133,7 +138,11 @@ def _is_definition(node: Node, nodes: list[Node]) -> bool:
         return False
     name = node.children[0].name()
     words = {part.text for part in node.children[2].walk() if part.kind in NAMES}
-    if name in (*CARTESIAN, *TIMES) or not words <= {"pi", "sqrt", "e", "exp"}:
+    if (
+        name in TIMES
+        or re.fullmatch("[xyz]|[A-Za-z][xyzt]+", name)
+        or not words <= {"pi", "sqrt", "e", "exp"}
+    ):
         return False
     for product in (part for other in nodes for part in other.walk() if part.kind == "product"):
         for item, after in zip(product.children, product.children[1:], strict=False):
@@ -147,12 +156,9 @@ def _next_piece(last: Statement, value: Node) -> Node:
     """The second half of ``u(x,0) = 1 for x < 0, 0 for x > 0``."""
     if last.ranges:
         return replace(last.node, children=(*last.node.children[:2], value), span=value.span)
-    if (
-        value.children[0].children[0].kind == "number"
-        and value.span.text[value.span.start - 1] == ","
-    ):
+    if re.match("[0-9],[0-9]", value.span.text[max(value.span.start - 2, 0) :]):
         raise value.span.error("a comma ends a statement. A decimal is written with a point: 0.5.")
-    return value
+    raise value.span.error("this has no = sign. Add one, or join it to what comes before.")
 
 
 def _has_place(node: Node, variables: set[str]) -> bool:
@@ -186,5 +192,5 @@ def alternatives(statement: Statement) -> list[list[Node]]:
         else:
             places += [[*others, version] for version in versions]
         if len(places) > limits.RELATIONS:
-            raise too_many(place)
+            raise _too_many(place)
     return places

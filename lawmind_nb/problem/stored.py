@@ -214,4 +214,7 @@ def _call(head: Any, parts: list[Any]) -> sp.Basic:
 def _quoted(node: Any) -> str:
     if not isinstance(node, Token) or node.type != "STRING":
         raise ProblemError("a name in quotes is needed here.")
-    return str(json.loads(node))
+    name = str(json.loads(node))
+    if not name.strip() or not name.isprintable() or len(name) > 25 * limits.NAME:
+        raise ProblemError("this name is empty, unprintable or too long.")
+    return name

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lawmind_nb.problem.functions import function_named
 from lawmind_nb.problem.model import ProblemError
@@ -10,7 +10,7 @@ from lawmind_nb.problem.names import CARTESIAN, SPATIAL, TIMES, is_letter, lette
 from lawmind_nb.problem.nodes import NAMES, Node, following
 from lawmind_nb.problem.source import Span
 from lawmind_nb.problem.statements import Statement
-from lawmind_nb.problem.words import LAPLACIANS
+from lawmind_nb.problem.words import LAPLACIANS, runs_into
 
 _SURE_VARIABLES = (*CARTESIAN, *TIMES)
 _NOT_CALLS = ("Piecewise", "piecewise", "If", "Rational", "And", "Or", "Ne", "Eq", "Laplacian")
@@ -62,7 +62,9 @@ def uses(node: Node, by: str = "", after: Sequence[Node] = ()) -> Iterator[Use]:
             texts = [mark.text for mark in marks if mark.kind != "sign"] + [by] * (
                 alone and bool(by)
             )
-            if item.kind in NAMES:
+            if runs_into(item, word := following(items, i + 1)) and set(word.text) <= set("xyzt"):
+                yield _use(replace(item, text=item.text + word.text), "", False, rest[1:])
+            elif item.kind in NAMES:
                 sure = (alone and bool(by)) or any(m.kind != "subscript" for m in marks)
                 yield _use(item, ",".join(texts), sure or before.is_sign("dot", "ddot"), rest)
             elif len(item.children) == 1:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from lawmind_nb.problem.functions import INVERSES, SPELLINGS, function_named
+from lawmind_nb.problem.model import ProblemError
 from lawmind_nb.problem.names import (
     ABBREVIATIONS,
     CONSTANTS,
@@ -26,6 +27,7 @@ _TESTS = ("And", "Or", "Not", "Ne", "True", "False")
 _KEYWORDS = (*LAPLACIANS, *GRADIENTS, *DIVERGENCES, *STRUCTURES, *_TESTS)
 # The functions that people run into their neighbours, as in xsinx.
 _RUN_TOGETHER = (*INVERSES, "exp", "log", "ln", "sqrt", "erf", "erfc", "arctan", "arcsin", "arccos")
+_NUMBERED = re.compile(rf"([A-Za-z]*(?:{'|'.join(INVERSES)}|ln|exp|sqrt))([0-9]+)([A-Za-z]\w*|)")
 
 
 @dataclass
@@ -87,6 +89,12 @@ class Vocabulary:
                 done.append(self._shorten(item, todo))
             elif item.kind in NAMES and (joined := self._declared_with_subscript(item, todo)):
                 done.append(joined)
+            elif (
+                item.text in self.unknowns
+                and runs_into(item, after)
+                and self.is_derivative(after.text)
+            ):
+                done += [item, replace(todo.pop(0), kind="by")]
             elif item.kind == "word":
                 todo[:0] = self._divide(item, after)
             elif item.kind == "name":
@@ -143,6 +151,17 @@ class Vocabulary:
         return name
 
     def _divide(self, word: Node, after: Node) -> list[Node]:
+        numbered = _NUMBERED.fullmatch(word.text)
+        if numbered and not self.declares(word.text):  # sin2x
+            before, digits, rest = numbered.groups()
+            if not rest and after.is_bracket():
+                raise word.span.error(f"write {before}^{digits}(...) or {before}({digits}*(...)).")
+            number = Node("number", digits, word.span)
+            return [
+                replace(word, text=before),
+                number,
+                *([Node("word", rest, word.span)] if rest else []),
+            ]
         nodes: list[Node] = []
         for piece in self._pieces(word, after):
             spaced = word.spaced and not nodes
@@ -171,6 +190,10 @@ class Vocabulary:
             raise word.span.error(
                 f"this could be {text[:-1]}*{text[-1]}_{after.text} or one name. "
                 f"Write the *, or declare {text}_{after.text} as a parameter."
+            )
+        if text[:-1] in self.variables and text[-1] in "234" and f"{text[:-1]}1" not in self.bare:
+            raise word.span.error(
+                f"write {text[:-1]}^{text[-1]} for a power, or {text[:-1]}_{text[-1]} for a name."
             )
         if is_letter(text) or function_named(text) or text in (*CONSTANTS, *_KEYWORDS):
             return [text]
@@ -201,9 +224,14 @@ class Vocabulary:
         late = [p for p in pieces[first : -1 if after.is_bracket() else None] if p in foreign]
         if pieces[first] in (*_RUN_TOGETHER, "pi") and pieces[-1] in fixed:
             late = []
-        if late or len([p for p in foreign if p != "i"]) > 2:
+        if late or {"e", "i"} & {*pieces[1:]} & {*foreign} or len(set(foreign) - {"i"}) > 2:
             return [text]
-        if foreign and text in self.starred and not set(pieces) & {*_RUN_TOGETHER, *tails}:
+        repeated = after.spaced and after.text == pieces[-1]  # kx x
+        if (
+            foreign
+            and (text in self.starred or repeated)
+            and not set(pieces) & {*_RUN_TOGETHER, *tails}
+        ):
             raise word.span.error(
                 f"{text} could be {'*'.join(pieces)} or one name. "
                 f"Write the *, or declare {text} as a parameter."
@@ -221,7 +249,17 @@ class Vocabulary:
             raise unknown_function(word)
 
 
-def unknown_function(word: Node) -> ValueError:
+def runs_into(letter: Node, after: Node) -> bool:
+    """Whether a Greek letter and the word after it are one run of letters, as in ``θxx``."""
+    return (
+        len(str(letter.span)) == 1
+        and letter.kind == "name"
+        and after.kind == "word"
+        and not after.spaced
+    )
+
+
+def unknown_function(word: Node) -> ProblemError:
     if word.text in ("eval", "input", "system"):
         return word.span.error("this looks like Python code, which is never run.")
     close = get_close_matches(word.text.lower(), SPELLINGS, n=1, cutoff=0.65)
