@@ -154,7 +154,7 @@ def _stage(problem: Problem, stage: Accepted) -> str:
 def _rows(rows: _Rows) -> str:
     return "".join(
         '<div style="display:flex;align-items:baseline">'
-        f'<div style="width:8.5em;min-width:8.5em;{_MUTED}">{label}</div>'
+        f'<div style="width:9.3em;min-width:9.3em;{_MUTED}">{label}</div>'
         f'<div style="min-width:0;flex:1;{_SCROLLS}">{value}</div></div>'
         for label, value in rows
     )
@@ -169,7 +169,7 @@ def _relations(problem: Problem, relations: Iterable[Relation]) -> str:
 
 def _values(values: Values) -> str:
     equalities = (math(values_latex((pair,))) for pair in values)
-    return ", ".join(f'<span style="white-space:nowrap">{each}</span>' for each in equalities)
+    return ", ".join(f'<span style="display:inline-block">{each}</span>' for each in equalities)
 
 
 def _plural(noun: str, items: tuple[object, ...]) -> str:

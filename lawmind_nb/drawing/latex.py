@@ -176,9 +176,9 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
             return str(super()._print_Function(function, exp))
         arguments = ", ".join(map(self._print, function.args))
         name += f"^{{{exp}}}" if exp else ""
-        if function.args[0].is_Symbol and not isinstance(function, AppliedUndef):
-            return f"{name} {arguments}"
-        return f"{name}{{{_bracket(arguments)}}}"
+        if isinstance(function, AppliedUndef):
+            return f"{name}{{{_bracket(arguments)}}}"  # braces close the gap of a product
+        return f"{name} {arguments}" if function.args[0].is_Symbol else name + _bracket(arguments)
 
     _print_log = _print_Function
 

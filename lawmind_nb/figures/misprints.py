@@ -20,9 +20,8 @@ def misprint_table() -> Table:
             "Row": 0.9,
             "As printed": 6,
             "Verdict": 4.6,
-            "Correction": 6,
-            "Verdict then": 1.4,
-            "Why": 4.5,
+            "Correction": 7,
+            "Its verdict": 1.6,
         },
         tuple(_line(row) for row in rows() if row.misprinted),
     )
@@ -53,9 +52,8 @@ def _line(row: Row) -> Line:
         (str(int(row.id)),),
         (Remark(f"the {part}"), Formula(shown[0])),
         _finding(before),
-        (Formula(shown[1]),),
+        (Formula(shown[1]), Remark(row.note or "")),
         _finding(after),
-        (row.note or "",),
     )
     record = {
         "row": str(int(row.id)),
@@ -80,5 +78,5 @@ def _finding(verification: Verification) -> Cell:
     if verdict is None or verdict.outcome != "refuted":
         return (verification.outcome,)
     check = "equation" if verdict.equations.outcome == "refuted" else "condition"
-    point = [values_latex(verdict.point[i : i + 3]) for i in range(0, len(verdict.point), 3)]
+    point = [values_latex(verdict.point[i : i + 2]) for i in range(0, len(verdict.point), 2)]
     return (f"refuted: the {check} fails{' at' * bool(point)}", *map(Formula, point))

@@ -11,7 +11,7 @@ from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
 from lawmind_nb.figures.typesetting import broken
 from lawmind_nb.problem import relation_text
 
-_LINE = 15  # ems
+_LINE = 14  # ems
 OUTCOMES = (*KINDS, "not solved")
 NOVELTY = "That these solutions are new is the paper's claim; we have not searched the literature."
 

@@ -112,13 +112,12 @@ class Table:
         return (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             f"<title>{markup.text(self.title)}</title>"
-            "<style>:root{color-scheme:light dark;font:14px/1.4 sans-serif}"
-            "svg{max-width:100%}</style>"
+            "<style>:root{color-scheme:light dark;font:14px/1.4 sans-serif}</style>"
             f"</head><body>{table}{formulas.glyphs}</body></html>\n"
         )
 
     def _repr_html_(self) -> str:
-        return self._html(lambda latex: markup.math(latex, display=True), "auto")
+        return self._html(_unbroken, "auto")
 
     def __repr__(self) -> str:
         return f"<Table: {self.title}, {len(self.lines)} rows>"
@@ -156,6 +155,11 @@ def cell_html(cell: Cell, math: Callable[[str], str]) -> str:
         return f'<div style="padding:0.15em 0{small}">{content}</div>'
 
     return "".join(map(line, cell))
+
+
+def _unbroken(latex: str) -> str:
+    # MathJax would break the line at any sign to narrow the column.
+    return f'<div style="width:max-content">{markup.math(latex, display=True)}</div>'
 
 
 def _latex_cell(cell: Cell) -> str:

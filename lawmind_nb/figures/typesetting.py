@@ -80,7 +80,7 @@ class SvgFormulas:
     @property
     def glyphs(self) -> str:
         paths = "".join(f'<path id="{name}" d="{d}"/>' for name, d in self._outlines.items())
-        return f'<svg width="0" height="0" aria-hidden="true"><defs>{paths}</defs></svg>'
+        return f'<svg height="0" display="block" aria-hidden="true"><defs>{paths}</defs></svg>'
 
     def _draw(self, latex: str) -> str:
         source, font = mathtext(latex), FontProperties(size=_EM, math_fontfamily=MATH_FONTS)
@@ -96,6 +96,7 @@ class SvgFormulas:
         return (
             f'<svg role="img" aria-label="{escape(latex)}" fill="currentColor" '
             f'viewBox="0 {depth - height:.0f} {width:.0f} {height:.0f}" style="overflow:visible;'
+            "max-width:100%;"
             f'width:{1.15 * width / _EM:.2f}em;vertical-align:{-1.15 * depth / _EM:.2f}em">'
             f'<g transform="scale(1 -1)">{"".join(shapes)}</g></svg>'
         )

@@ -10,8 +10,8 @@ from lawmind_nb.drawing.markup import text
 from lawmind_nb.figures.results import HOW_TO_READ, columns, run_line
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.table import Cell, cell_html
+from lawmind_nb.figures.typesetting import SvgFormulas
 from lawmind_nb.widgets.explorer import Explorer, explore
-from lawmind_nb.widgets.formulas import formula
 from lawmind_nb.widgets.parts import (
     Choice,
     button,
@@ -21,7 +21,7 @@ from lawmind_nb.widgets.parts import (
     styled,
 )
 
-_PAGE = 6  # rows; MathJax lags over many more
+_PAGE = 6  # rows
 _COLUMNS = columns("Handbook")
 
 
@@ -39,28 +39,40 @@ class ResultsTable(w.VBox):  # type: ignore[misc]
         self._previous = button("Previous", partial(self._turn, -1), icon="chevron-left")
         self._next = button("Next", partial(self._turn, 1), icon="chevron-right")
         self._place = w.HTML()
-        self._rows = [Choice("result", typeset=True) for _ in range(_PAGE)]
+        self._rows = [Choice("result") for _ in range(_PAGE)]
         pager = w.HBox([self._category, self._previous, self._next, self._place])
+        pager.layout.align_items, pager.layout.grid_gap = "center", "0.6em"
+        back = button("Back to the table", self.back, icon="table")
+        self._way_back = styled(w.HBox([style_sheet(), back]), "root")
         headings = w.HTML(f"<b>{_grid([(name,) for name in _COLUMNS])}</b>")
-        legend = w.HTML(note(f"Choose a row to watch its search below. {text(HOW_TO_READ)}"))
+        legend = w.HTML(note(f"Choose a row to watch its search. {text(HOW_TO_READ)}"))
         table = w.VBox([style_sheet(), pager, headings, *self._rows, legend])
         self._table = styled(table, "root")
         super().__init__([self._table])
         self._turn(0)
 
     def choose(self, number: int) -> Explorer:
-        """Open the row with this number, in place of the one that was open."""
+        """Show the search of the row with this number, in place of the table."""
         run = next((run for run in self.runs if run.number == number), None)
         if run is None:
             raise ValueError(f"Row {number} is not in this table.")
-        previous, self.explorer = self.explorer, explore(run.result)
-        self.children = [self._table, self.explorer]
-        if previous:
-            previous.close()
+        self.back()
+        self.explorer = explore(run.result)
+        self.children = [self._table, self._way_back, self.explorer]
+        self._table.layout.display = "none"
         return self.explorer
+
+    def back(self) -> None:
+        """Close the explorer, and show the table again."""
+        self.children, self._table.layout.display = [self._table], None
+        if self.explorer:
+            self.explorer.close()
+            self.explorer = None
 
     def close(self) -> None:
         if self.comm:
+            self.back()
+            self.children = [self._table, self._way_back]
             close_parts(self)
         super().close()
 
@@ -80,8 +92,10 @@ class ResultsTable(w.VBox):  # type: ignore[misc]
 
 def _grid(cells: Iterable[Cell]) -> str:
     widths = " ".join(f"minmax(0,{share}fr)" for share in _COLUMNS.values())
-    content = "".join(f"<div>{cell_html(cell, formula)}</div>" for cell in cells)
+    formulas = SvgFormulas()  # unlike MathJax's, these shrink to fit their columns
+    content = "".join(f"<div>{cell_html(cell, formulas)}</div>" for cell in cells)
     return (
-        f'<div style="display:grid;grid-template-columns:{widths};gap:0.6em;align-items:center;'
+        f'<div style="display:grid;grid-template-columns:{widths};gap:1em;align-items:center;'
         f'line-height:1.3;padding:0.2em 0.4em;border-bottom:1px solid #8886">{content}</div>'
+        + formulas.glyphs
     )
