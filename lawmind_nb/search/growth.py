@@ -93,7 +93,7 @@ class Growth(Generic[Found]):
         for n, members in enumerate(parallel_classes((total * weights)[alive].T / lengths[alive])):
             for index in map(int, alive[members]):
                 slot = slots[index]
-                place = slot.positions if slot.positions[0] in inside_number else None
+                place = slot.positions if slot.positions[0] in inside_number else len(slot.positions)
                 kept.setdefault((n, owners[index], slot.operator, slot.term, place), index)
         return sorted(kept.values())
 

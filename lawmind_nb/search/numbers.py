@@ -28,9 +28,10 @@ def _fraction(x: float) -> tuple[float, int, int]:
     while rest < 1e15 and q < 1e9:
         whole = int(rest)
         p, q, last_p, last_q = whole * p + last_p, whole * q + last_q, p, q
-        error = abs(abs(x) - p / q)
-        if error <= 1e-8 * abs(x) and error * q * q < (1e-2 if q == 1 else 1e-4):
-            return log10(max(p, 1) * q), p if x > 0 else -p, q
+        error, digits = max(abs(abs(x) - p / q), 1e-15 * abs(x)), log10(max(p, 1) * q)
+        close = error <= (1e-8 if digits < _PLAIN else 1e-10) * abs(x)
+        if close and error * q * q < (1e-2 if q == 1 else 1e-4):
+            return digits, p if x > 0 else -p, q
         rest = 1 / (rest - whole) if rest != whole else inf
     return inf, 0, 1
 

@@ -22,6 +22,7 @@ class Slot:
     positions: tuple[int, ...]
     operator: str
     term: sp.Expr = sp.S.One
+    shift: bool = False  # an inner "+", which goes in before a factor does: (x + θ1) θ2
 
     def insertion(self, terminal: sp.Expr) -> Insertion:
         return Insertion(
@@ -55,7 +56,7 @@ def children(position: int, node: Tree) -> Iterator[tuple[int, Tree]]:
 
 def plain_slots(forest: Forest, exponents: bool = True) -> list[Slot]:
     """A slot at each position, and a shared one wherever a subtree repeats. Simplest first."""
-    every = nodes(forest)
+    every, tops = nodes(forest), roots(forest)
     skipped: set[tuple[int, str]] = set()
     for position, node in every.items():
         below = list(children(position, node))
@@ -65,7 +66,7 @@ def plain_slots(forest: Forest, exponents: bool = True) -> list[Slot]:
             skipped |= {(below[1][0], operator) for operator in ("*" if exponents else "+*")}
     groups = [(position,) for position in every] + _shared(forest)
     slots = [
-        Slot(group, operator)
+        Slot(group, operator, shift=operator == "+" and group[0] not in tops)
         for group in groups
         for operator in "*+"
         if not any((position, operator) in skipped for position in group)
@@ -129,4 +130,4 @@ def with_imaginary(slots: Sequence[Slot]) -> list[Slot]:
 
 def nesting(slot: Slot) -> tuple[int, tuple[int, ...]]:
     """The order of slots at one position, innermost first."""
-    return "/*+".index(slot.operator), slot.positions
+    return 1 if slot.shift else "/ *+".index(slot.operator), slot.positions

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from math import factorial, perm
 
 import numpy as np
@@ -74,7 +75,7 @@ class Recogniser:
 
     def summand(self, theta: Array) -> sp.Expr:
         """θ itself."""
-        return self._first(self._summands(theta))
+        return self._first(chain(self._summands(theta), [partial(self._as_product, theta)]))
 
     def factor(self, theta: Array) -> sp.Expr:
         """exp(θ)."""
@@ -121,6 +122,17 @@ class Recogniser:
             if size == 5:
                 yield lambda: sp.Mul(*(_power(g, n) for g, n in self._riccati(slope)))
                 yield partial(self._quotient, value)
+
+    def _as_product(self, theta: Array) -> sp.Expr:
+        """The first term of θ times a factor, such as t/sqrt(1 + t)."""
+        low = np.flatnonzero(theta)[0]
+        rest = theta[low:] / theta[low]
+        if len(rest) < 5:
+            raise Unrecognised
+        slope = _derivative(rest)
+        for k in range(1, len(slope)):
+            slope[k] -= slope[:k] @ rest[k:0:-1]
+        return self.numbers.exact(theta[low]) * self.step**low * self.factor(_integral(slope))
 
     def _monomial(self, slope: Array) -> sp.Expr:
         """(s / s0)**n"""
