@@ -2,16 +2,13 @@
 
 from itertools import combinations, product
 
-import numpy as np
 import sympy as sp
 
 from lawmind_nb.search.events import Pruned
-from lawmind_nb.search.freedom import novelty
+from lawmind_nb.search.freedom import widens
 from lawmind_nb.search.options import Options, V
-from lawmind_nb.search.slots import Slot
 from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage
-from lawmind_nb.search.taylor import NotAnalytic
-from lawmind_nb.search.tree import Insertion, Side, Tree, insert, nodes
+from lawmind_nb.search.tree import Insertion, Side, insert, nodes
 
 SIDES: tuple[Side, ...] = ("right", "left")
 
@@ -46,14 +43,7 @@ def _with_constant(stage: Stage, candidate: Candidate) -> Candidate | Pruned:
     )
     constants = stage.state.constants | {stage.symbol: sp.S.Zero if added else sp.S.One}
     candidate = Candidate(candidate.insertions, candidate.forest, constants)
-    if any(misfit > TOLERANCE for misfit in stage.equation_misfits(candidate)):
-        return candidate
-    forest = candidate.forest
-    slots = [Slot((p,), "+") for p, node in nodes(forest).items() if node == Tree(stage.symbol)]
-    try:
-        columns = novelty(stage, forest, slots, constants)
-    except NotAnalytic:
-        return Pruned(1, "It cannot be told whether this constant adds anything new.")
-    if np.linalg.norm(columns.sum(axis=1)) > 1e-8 * np.linalg.norm(columns):
+    fails = any(misfit > TOLERANCE for misfit in stage.equation_misfits(candidate))
+    if fails or widens(stage, candidate.forest, constants):
         return candidate
     return Pruned(1, "This constant would add nothing that the earlier ones do not give.")

@@ -52,7 +52,8 @@ class Growth(Generic[Found]):
     """The slots of one pool under one law.
 
     `read` turns series into a result, or gives None if it needs more orders. The slots in `loose`
-    may differ from zero at the origin: their unknown has no data there.
+    may differ from zero at the origin: their unknown has no data there. A unit of `work` is about
+    a millisecond.
     """
 
     def __init__(
@@ -61,16 +62,20 @@ class Growth(Generic[Found]):
         slots: Sequence[Slot],
         read: Callable[[Thetas], Found | None],
         loose: Collection[Slot] = (),
-        steps: float = 300,
+        work: float = 600,
     ) -> None:
-        self.law, self.read, self.steps = law, read, steps
+        self.law, self.read, self.work = law, read, work
         total, bulk = law.directions(slots)
         owners = np.array([law.unknown_at(slot) for slot in slots])
         self.kept = self._distinct(slots, owners, total[0], bulk[0])
         self.slots = [slots[n] for n in self.kept]
         self.owners = owners[self.kept]
         self.directions = total[:, self.kept], bulk[:, self.kept]
-        self._weight = sum(tree.size for tree in law.forest) * total[:, 0].size / 100_000
+        every = nodes(law.forest).values()
+        self._nodes, self._width = len(every), total[:, 0].size * len(law.monomials)
+        self._calls = sum(
+            bool(node.children) and node.head not in ("+", "-", "*") for node in every
+        )
         self.patience = _LOOKS[-1]
         self._depths = np.array(law.depths)[self.owners]
         self._lowest = np.array([slot not in loose for slot in self.slots], int)
@@ -93,7 +98,9 @@ class Growth(Generic[Found]):
         for n, members in enumerate(parallel_classes((total * weights)[alive].T / lengths[alive])):
             for index in map(int, alive[members]):
                 slot = slots[index]
-                place = slot.positions if slot.positions[0] in inside_number else len(slot.positions)
+                place = (
+                    slot.positions if slot.positions[0] in inside_number else len(slot.positions)
+                )
                 kept.setdefault((n, owners[index], slot.operator, slot.term, place), index)
         return sorted(kept.values())
 
@@ -102,7 +109,8 @@ class Growth(Generic[Found]):
 
     def system(self, series: Series, step: int) -> System:
         # Work is counted, not timed, so that the same input gives the same trace.
-        self.steps -= 1 + self._weight * max(step, 0) ** 2
+        order = max(step, 0) + 2
+        self.work -= 1 + (self._nodes + self._calls * order) * self._width * order**2 / 500_000
         thetas = {self.slots[n]: theta for n, theta in series.items()}
         system = self.law.system(thetas, step, self.owners, self.directions)
         system.matrix[:, step + self._depths < self._lowest] = 0
@@ -120,7 +128,7 @@ class Growth(Generic[Found]):
         series = {n: theta.copy() for n, theta in series.items()}
         moving = [n for n in series if n != pivot]
         last = max(step, 0)
-        while step - last <= self.patience and step < _ORDERS - 8 and self.steps > 0:
+        while step - last <= self.patience and step < _ORDERS - 8 and self.work > 0:
             if (system := balance(self.system(series, step))) is None:
                 break
             # An order at which everything cancels is judged by the size of the one before.
@@ -135,7 +143,7 @@ class Growth(Generic[Found]):
             if step - last in _LOOKS:
                 known = {self.slots[n]: c[: step + self._depths[n] + 1] for n, c in series.items()}
                 found = self.read({slot: c for slot, c in known.items() if c.any()})
-                self.steps -= self._weight + (step - last) / 2
+                self.work -= len(series) * (step - last) ** 2 / 8
                 if found is not None:
                     self.patience = step - last  # a rival that needs more orders is no simpler
                     yield list(series), found
@@ -195,7 +203,7 @@ class Growth(Generic[Found]):
                     yield tried, found
                 if found is not None and not top:
                     return
-            if self.steps <= 0:
+            if self.work <= 0:
                 break
         yield list(series), None
 

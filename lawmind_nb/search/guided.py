@@ -9,7 +9,7 @@ import sympy as sp
 
 from lawmind_nb.problem import Relation
 from lawmind_nb.search.events import Pruned
-from lawmind_nb.search.freedom import novelty
+from lawmind_nb.search.freedom import novelty, widens
 from lawmind_nb.search.growth import Growth, balance, first_slopes
 from lawmind_nb.search.law import Law, Thetas, needs_real
 from lawmind_nb.search.numbers import Numbers, Unrecognised
@@ -21,7 +21,7 @@ from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage
 from lawmind_nb.search.taylor import NotAnalytic
 from lawmind_nb.search.terminals import Recogniser
 from lawmind_nb.search.tidy import absorb, total_length
-from lawmind_nb.search.tree import Forest, Insertion, insert
+from lawmind_nb.search.tree import Forest, Insertion, forest_of, insert
 
 Trials = Iterator[tuple[list[int], Candidate | None]]
 _RIVALS = 4  # sets of slots that compete for the shortest candidate
@@ -43,8 +43,13 @@ def guided(stage: Stage) -> Offers:
                 found |= isinstance(offer, Candidate)
         except NotAnalytic:
             yield Pruned(len(slots), "The expression has no Taylor series to work with.", ())
-        if found and stage.kind == "variable" and seed is not None and seed.complete:
-            return  # complete data has one solution: a wider pool could only spell it otherwise
+        # Complete data has one solution: a wider pool could only spell it otherwise.
+        if (
+            stage.kind == "variable"
+            and seed is not None
+            and (stage.hopeful or (found and seed.complete))
+        ):
+            return
 
 
 def _guiding(stage: Stage) -> tuple[Relation, ...]:
@@ -94,7 +99,7 @@ class _Pool:
             symbol,
             self.origin,
         )
-        self.growth = Growth(law, slots, self._read, loose, 60 if stage.hopeful else 300)
+        self.growth = Growth(law, slots, self._read, loose, 100 if stage.hopeful else 600)
         residuals = (
             relation.residual for relation in state.problem.equations + state.problem.conditions
         )
@@ -169,8 +174,9 @@ class _Pool:
         growth = self.growth
         if (system := balance(growth.system({}, 1))) is None:
             return
+        known = self.stage.state.constants
         # One more row asks for a direction that the earlier constants lack.
-        new = novelty(self.stage, self.forest, growth.slots, {}) * system.columns
+        new = novelty(self.stage, self.forest, growth.slots, known, known) * system.columns
         row = np.random.default_rng(0).normal(size=len(new)) @ new
         row = row.real + row.imag if growth.law.real else row
         if not row.any():
@@ -185,7 +191,7 @@ class _Pool:
                 self.origin = sp.S.One if scales else sp.S.Zero
                 self.constants = self.stage.state.constants | {self.stage.symbol: self.origin}
                 yield from growth.grow(series, 1, pivot, top=False)
-            if growth.steps <= 0:
+            if growth.work <= 0:
                 return
 
     def _read(self, thetas: Thetas) -> Candidate | None:
@@ -194,7 +200,10 @@ class _Pool:
             candidate = Candidate(insertions, insert(self.forest, insertions), self.constants)
             if _plausible(self.stage, candidate):
                 solution, constants = absorb(self.stage.tidied(candidate.forest), self.constants)
-                return replace(candidate, tidied=solution, constants=constants)
+                if self.stage.kind != "constant" or widens(
+                    self.stage, forest_of(solution), constants
+                ):
+                    return replace(candidate, tidied=solution, constants=constants)
         return None
 
     def _insertions(self, thetas: Thetas) -> tuple[Insertion, ...]:

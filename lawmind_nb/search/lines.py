@@ -40,20 +40,22 @@ def lines(run: Run) -> Stream:
 
 
 def _attacks(run: Run, problem: Problem, note: str) -> Stream:
+    """Each way is tried once, as early as it is likely to pay."""
     faces = seeds(problem)
     complete = bool(faces) and faces[0].complete
-    terms = sum(len(split(source(c), problem.variables)) for c in faces[0].own) if complete else 0
     apart = _term_by_term(run, problem, note)
-    if terms >= _MANY_TERMS:
-        yield from apart
-    bounded = len(faces) > 1 and not complete
     fitted = (
-        item for held in _references(problem) for item in _from_seed(run, problem, None, held, note)
+        e for held in _references(problem) for e in _from_seed(run, problem, None, held, note)
     )
-    if bounded:
+    if complete:
+        if any(len(split(source(c), problem.variables)) >= _MANY_TERMS for c in faces[0].own):
+            yield from apart
+    elif faces[1:]:
         yield from fitted
+        if any(source(side) != 0 for side in faces[0].sides):
+            yield from _from_seed(run, problem, faces[0], next(_references(problem)), note, True)
         yield from apart
-    for seed in faces[: 1 if complete else 3]:
+    for seed in faces[: 1 if complete else 2]:
         yield from _direct(run, problem, seed, note)
     yield from apart
     yield from fitted
@@ -82,7 +84,9 @@ def _direct(run: Run, problem: Problem, seed: Seed, note: str) -> Stream:
     run.failed.add(problem)
 
 
-def _from_seed(run: Run, problem: Problem, seed: Seed | None, held: Bindings, note: str) -> Stream:
+def _from_seed(
+    run: Run, problem: Problem, seed: Seed | None, held: Bindings, note: str, hopeful: bool = False
+) -> Stream:
     """The paper's sequence of stages. With no seed, the first stage builds on nothing."""
     if seed is None:
         variable, data = problem.time or problem.variables[-1], (sp.S.Zero,) * len(problem.unknowns)
@@ -109,7 +113,7 @@ def _from_seed(run: Run, problem: Problem, seed: Seed | None, held: Bindings, no
             yield reached
 
     choices = 1 if seed is None or seed.complete else 4 + 2 * run.options.skip
-    stage = Stage(State(problem, data, held, seed=seed), "variable", variable)
+    stage = Stage(State(problem, data, held, seed=seed), "variable", variable, hopeful)
     yield from then(run_stage(run, stage, choices=choices), coefficients)
 
 
@@ -128,7 +132,7 @@ def _term_by_term(run: Run, problem: Problem, note: str) -> Stream:
         about = f"{note} The problem is linear, so it is taken in parts: this is {number} of {len(parts)}."
         piece = yield from _piece(run, part, about.strip())
         if piece is None:
-            if part.detours is None or seeds(problem)[0].complete:
+            if part.detours is None or seeds(problem)[0].complete or len(pieces) < number - 2:
                 return
         elif part.detours is None:
             base = tuple(map(sp.Add, base, piece))

@@ -44,7 +44,9 @@ def spanning_sets(
     classes = parallel_classes(columns)
     columns = columns[:, [members[0] for members in classes]]
     for chosen in _supports(columns, target, noise):
-        if np.linalg.norm(beyond(columns[:, chosen], target)) > noise:
+        weights = np.linalg.lstsq(columns[:, chosen], target)[0]
+        miss = np.linalg.norm(columns[:, chosen] @ weights - target)
+        if miss > noise or (abs(weights) < 0.01 * noise).any():
             continue
         first = [classes[n][0] for n in chosen]
         yield tuple(alive[first])
