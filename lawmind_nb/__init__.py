@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from lawmind_nb.result import Result, Verification
     from lawmind_nb.trace import Trace
     from lawmind_nb.widgets import explore
+    from lawmind_nb.widgets.game import play
 
 __version__ = "0.1.0"
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Verification",
     "explore",
     "load_trace",
+    "play",
     "search",
     "solve",
     "sweep",
@@ -38,6 +40,7 @@ _HOMES = {
     "Verification": "result",
     "explore": "widgets",
     "load_trace": "api",
+    "play": "widgets.game",
     "search": "api",
     "solve": "api",
     "sweep": "benchmark.sweep",

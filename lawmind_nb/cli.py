@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     given, extra = parser.parse_known_args(arguments)
     if given.run is _solve and not any(word.startswith("--") for word in extra):
         given.problem += extra  # conditions that follow an option
-    elif given.run is _lab:
+    elif given.run in (_lab, _page):
         given.jupyter = extra
     elif extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
@@ -96,6 +96,9 @@ def _parser() -> argparse.ArgumentParser:
         help="a reference value (default: 1)",
     )
     solve.add_argument("--trace", type=Path, metavar="FILE", help="save the trace")
+    solve.add_argument(
+        "--html", type=Path, metavar="FILE", help="save it as a page to step through"
+    )
     solve.add_argument("--json", action="store_true", help="print the result as JSON")
     _add_search_options(solve)
 
@@ -124,6 +127,8 @@ def _parser() -> argparse.ArgumentParser:
         help="where your copies go (default: lawmind-notebooks)",
     )
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+
+    command("page", _page, "open the explorer as a page with no code", "Other options go to Voilà.")
 
     figures = command("figures", _figures, "write the paper's figures and tables")
     figures.add_argument("folder", type=Path, metavar="DIR")
@@ -171,6 +176,8 @@ def _solve(given: argparse.Namespace) -> int:
     )
     if given.trace:
         result.trace.save(given.trace)
+    if given.html:
+        result.save_html(given.html)
     if given.json:
         print(json.dumps(result.to_dict() | {"problem": result.problem.to_dict()}, indent=2))
     else:
@@ -185,8 +192,8 @@ def _is_file(text: str) -> bool:
 def _solve_files(given: argparse.Namespace) -> int:
     from lawmind_nb.benchmark.sweep import run_tasks
 
-    if given.trace or given.equation or given.parameter:
-        raise ValueError("--trace, --equation and --parameter are for a problem given as text.")
+    if given.trace or given.html or given.equation or given.parameter:
+        raise ValueError("--trace, --html, -e and -p are for a problem given as text.")
     tasks = _file_tasks(given.problem, _options(given))
     records = run_tasks(tasks, given.output, jobs=given.jobs, progress=not given.quiet)
     print(json.dumps(records, indent=2) if given.json else "\n".join(map(_line, records)))
@@ -261,6 +268,13 @@ def _lab(given: argparse.Namespace) -> int:
     print(f"The notebooks are in {folder}. Delete one to get a new copy of it.", flush=True)
     if not given.copy_only:
         open_lab(notebooks[0], given.jupyter)
+    return 0
+
+
+def _page(given: argparse.Namespace) -> int:
+    from lawmind_nb.page import open_page
+
+    open_page(given.jupyter)
     return 0
 
 

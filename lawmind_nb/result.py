@@ -1,5 +1,6 @@
 """What `solve` and `verify` return."""
 
+import os
 import time
 from dataclasses import dataclass, replace
 from typing import Any
@@ -102,6 +103,12 @@ class Result:
         """Search for the next distinct solution, where the conditions allow more than one."""
         options = self.trace.options
         return Result.of(Search(self.problem, replace(options, skip=options.skip + 1)))
+
+    def save_html(self, path: str | os.PathLike[str]) -> None:
+        """Write one page that steps through the search offline, with no Python."""
+        from lawmind_nb.drawing.handout import save_handout
+
+        save_handout(self.trace, path)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, ready for JSON, with expressions in SymPy's syntax."""

@@ -16,7 +16,9 @@ from lawmind_nb.problem.source import shorten
 from lawmind_nb.search.tree import OPERATORS, Tree
 
 DEEPEST = 2 * limits.STORED_NESTING
-_KNOWN = {f.__name__: f for f in FUNCTIONS.values() if isinstance(f, sp.FunctionClass)}
+_KNOWN = {
+    f.__name__: f for f in FUNCTIONS.values() if isinstance(f, type) and issubclass(f, sp.Expr)
+}
 _CHILDREN = {"-": (1, 2), "/": (2,), "^": (2,)}
 
 
@@ -86,6 +88,7 @@ def _derived(name: str) -> sp.FunctionClass:
     for arguments in ("x", "x, y"):
         with suppress(ProblemError):
             call = read_stored_expression(f"{name}({arguments})")
-            if call.is_Function and not isinstance(call, AppliedUndef) and str(call.func) == name:
+            known = isinstance(call, sp.Function) and not isinstance(call, AppliedUndef)
+            if known and str(call.func) == name:
                 return call.func
     raise ProblemError(f'"{shorten(name)}" is not a known function.')

@@ -45,6 +45,11 @@ def test_solve_shows_its_reading_and_saves_a_trace(run):
     assert list(dict(lm.load_trace("trace.json").problem.parameters).values()) == [2]
 
 
+def test_solve_saves_a_page(run, tmp_path):
+    assert run("solve", *HEAT, "--html", "heat.html")[0] == 0
+    assert "<html" in (tmp_path / "heat.html").read_text(encoding="utf-8")
+
+
 def test_a_system(run):
     _, out, _ = run("solve", "p_t = q_x", "-e", "q_t = p_x", "p(x,0) = e^x", "q(x,0) = e^x")
     assert "p(x, t) = exp(t + x)\nq(x, t) = exp(t + x)" in out
