@@ -1,6 +1,7 @@
 """Exponentials, logarithms, powers and signs, always on the principal branch."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from contextlib import suppress
 from itertools import islice
 from math import ceil
@@ -347,19 +348,38 @@ class Branches(Polynomials, ABC):
         return subtract(self.exp(poly), ONE) if poly.keys() <= logs else poly
 
     def _inequalities(self, poly: Poly) -> list[Inequality]:
-        """The facts, their multiples that bear on a polynomial, and the monomials' own signs."""
+        """The facts, their multiples that bear on a polynomial, and the signs of its parts."""
         known = list(self._facts)
-        if (symbols := self.symbols(poly)).isdisjoint(self.domain.variables):
-            known = [row for row in known if self.symbols(row[0]) <= symbols]
+        if not self.moves(poly):
+            known = [row for row in known if not self.moves(row[0])]
         for fact, why in list(known):
             for m in sorted({m - n for m in poly for n in fact if n and m - n}):
-                if self.symbols({m: 1}).isdisjoint(self.domain.variables):
+                if not self.moves({m: 1}):
                     sign, reasons = self._sign({m: 1})
                     known += [(scale(fact, sign, m), why | reasons)] if sign else []
-        for m in sorted(set(poly).union(*(fact for fact, _ in known))):
-            sign, reasons = self._sign({m: 1})
-            known += [({m: sign}, reasons)] if sign else []
+        parts: list[Poly] = [{m: 1} for m in sorted(set(poly).union(*(f for f, _ in known)))]
+        for part in parts + self._coefficients(poly):
+            sign, reasons = self._sign(part)
+            known += [(scale(part, sign), reasons)] if sign else []
         return known
+
+    def _coefficients(self, poly: Poly) -> list[Poly]:
+        """Sums whose sign hangs on the parameters: (a - b)*t in it, or its gap from a fact."""
+        moving = {i for i in self.indices(poly) if self.moves(self.single(i))}
+        groups: dict[int, Poly] = defaultdict(dict)
+        for m, c in poly.items():
+            groups[self.part(m, moving)][m] = c
+        gaps = [
+            subtract(poly, scale(fact, ratio(poly[m], fact[m])))
+            for fact, _ in self._facts
+            for m in poly
+            if m in fact and self.part(m, moving)
+        ]
+        sums = [*groups.values(), *(gap for gap in gaps if not self.moves(gap))]
+        return [part for part in sums if len(part) > 1]
+
+    def moves(self, *polys: Poly) -> bool:
+        return not self.symbols(*polys).isdisjoint(self.domain.variables)
 
 
 def _contradiction(known: list[Inequality]) -> Reasons | None:

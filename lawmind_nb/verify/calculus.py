@@ -313,12 +313,8 @@ class Calculus(Branches):
         """A derivative of DiracDelta, with the factors that never vanish taken out of it."""
         self.met_jumps = True
         self.require_nonzero(term := self.as_term(poly))
-        moving = {
-            i
-            for i in self.indices(term)
-            if self.generators[i].head is not EXP
-            and self.generators[i].symbols.intersection(self.domain.variables)
-        }
+        moving = {i for i in self.indices(term) if self.moves(self.single(i))}
+        moving = {i for i in moving if self.generators[i].head is not EXP}
         if not self.jumps or not moving:
             return {}
         support = self.part(max(term), moving)

@@ -46,6 +46,11 @@ class Lead:
     logs: Number = 0
     rate: Poly = field(default_factory=dict)
 
+    @property
+    def is_logarithm(self) -> bool:
+        """As a rate, such a term gives a mere power of SMALL, which is no exponential growth."""
+        return self.power == 0 and self.logs <= 1 and not self.rate
+
 
 _FINITE = Lead(ONE)
 
@@ -130,7 +135,10 @@ class Limits(Calculus):
             self._depth -= 1
         if slope is None:
             return None
-        if slope.rate and (pace := self._lead(self.derivative(slope.rate, SMALL))):
+        if rate := self._diverging(slope.rate):
+            pace = self._lead(self.derivative(slope.rate, SMALL))
+            if pace is None or rate.is_logarithm:
+                return self._product(slope, Lead(None, 1))
             return self._product(slope, self._power(pace, -1))
         if slope.power <= -1:
             raise Undecided
@@ -143,16 +151,18 @@ class Limits(Calculus):
         gap = self._diverging(subtract(left.rate, right.rate))
         if gap is None:
             return algebraic
-        sign = self.decide(_exact(gap))
-        if gap.power == 0 and not gap.rate and sign * algebraic < 0:
-            raise Undecided  # a symbolic power against a numerical one
-        return sign
+        growth = _exact(gap)
+        if gap.is_logarithm:  # a symbolic power, which the numerical ones can outweigh
+            growth = add(growth, {0: right.power - left.power})
+            if gap.logs != 1 or self.is_zero(growth):
+                raise Undecided
+        return self.decide(growth)
 
     def _diverging(self, poly: Poly) -> Lead | None:
         lead = self._lead(poly, negligible=_FINITE)
         if lead is None or self._compare(lead, _FINITE) <= 0:
             return None
-        self._met_layer |= not self.symbols(_exact(lead)).isdisjoint(self.domain.variables)
+        self._met_layer |= self.moves(_exact(lead))
         return lead
 
     def _rescaled(self, lead: Lead, like: Lead) -> Lead:
@@ -223,10 +233,11 @@ class Limits(Calculus):
             return Lead(self.sign(_exact(inner)))
         if head is LOG:
             self._require_off_cut(z, inner)
-            if inner.rate and self._diverging(inner.rate):
-                return self._diverging(inner.rate) or inner
-            if inner.power:
-                return Lead({0: -inner.power} if _exact(inner) else None, logs=1)
+            rate = self._diverging(inner.rate)
+            if inner.coefficient is None or (rate and rate.is_logarithm and inner.power):
+                raise Undecided
+            if rate or inner.power:
+                return rate or Lead({0: -inner.power}, logs=1)
         elif self._diverging(z):
             return self._lead_at_infinity(head, z, inner)
         try:
@@ -296,7 +307,7 @@ class Limits(Calculus):
             a = self.reduce(scale(self.derivative(slope, x), -HALF), flat=True)
             if not (lead := self._diverging(a)):
                 continue
-            if x in self.symbols(weight) or self.symbols(a).intersection(self.domain.variables):
+            if x in self.symbols(weight) or self.moves(a):
                 return None
             real = add(_exact(lead), self.conjugate(_exact(lead)))
             if not self.is_zero(real) and self.decide(real) < 0:

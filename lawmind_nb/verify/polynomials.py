@@ -91,6 +91,7 @@ class Polynomials:
         self._indices: dict[object, int] = {}
         self._exponents: dict[int, dict[int, Number]] = {}
         self._factors: dict[int, Poly] = {}
+        self._exported: dict[int, sp.Expr] = {}
         for number in (2, 3, -1):
             self.generator(BASE, {0: number})
         self.generator(sp.pi)
@@ -336,7 +337,9 @@ class Polynomials:
         head, arguments = self.generators[index].head, self.generators[index].arguments
         if head is EXP:
             return sp.exp(self.export(scale(arguments[0], exponent)), evaluate=False)
-        value = self.export_call(head, arguments)
+        if index not in self._exported:
+            self._exported[index] = self.export_call(head, arguments)
+        value = self._exported[index]
         return value if exponent == 1 else sp.Pow(value, sp.Rational(exponent), evaluate=False)
 
     def export_call(self, head: sp.Expr, arguments: tuple[Poly, ...]) -> sp.Expr:

@@ -164,21 +164,20 @@ class _Attempt:
 
     def _hides_mass(self, algebra: Limits, denominator: sp.Expr, base: Poly, value: Poly) -> bool:
         """Whether a denominator just touches zero where the data is finite: y/(x**2 + y**2)."""
-        domain = self.claim.domain
-        if algebra.symbols(base).isdisjoint(domain.variables):
+        if not algebra.moves(base):
             return False
         poles = {i for m in value for i, e in algebra.exponents(m).items() if e < 0}
         term = max(algebra.as_term(base))
         zeros = max(algebra.factor({term - algebra.part(term, poles): 1}))
         if not any(
             e >= 2
-            and not algebra.generators[i].symbols.isdisjoint(domain.variables)
+            and algebra.moves(algebra.single(i))
             and algebra.is_real(algebra.value(i))
             and not algebra.known_sign(algebra.value(i))
             for i, e in algebra.exponents(zeros).items()
         ):
             return False
-        points = islice(domain.points(denominator.free_symbols), 20)
+        points = islice(self.claim.domain.points(denominator.free_symbols), 20)
         return not {1, -1} <= {sign_at(denominator, point) for point in points}
 
     def _check_jumps(self, algebra: Limits, poly: Poly, on: Values) -> None:
