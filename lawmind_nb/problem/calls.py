@@ -116,6 +116,8 @@ def structure(scope: Scope, name: str, bracket: Node) -> sp.Expr:
     if name == "Rational" and len(arguments) == 2:
         above, below = map(scope.value, arguments)
         return algebra.product([above, algebra.power(below, sp.S.NegativeOne)])
+    if name in ("Power", "Pow") and len(arguments) == 2:
+        return algebra.power(*map(scope.value, arguments))
     if name == "If" and len(arguments) == 3:
         return _piecewise(scope, [(arguments[1], arguments[0])], scope.value(arguments[2]))
     if name.lower() != "piecewise":

@@ -23,6 +23,7 @@ FUNCTIONS: dict[str, sp.FunctionClass] = {
 _SPELLINGS = {
     **{name.lower(): name for name in FUNCTIONS if name not in ("gamma", "Ei", "Si", "Ci")},
     **{prefix + name: INVERSES[name] for name in INVERSES for prefix in ("arc", "ar")},
+    "arctan2": "atan2",
     "ln": "log",
     "tg": "tan",
     "cosec": "csc",

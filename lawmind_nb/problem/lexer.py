@@ -35,6 +35,7 @@ _PATTERNS = {
     "label": r"(?i:pde|eqn?|equation|[ib]{1,2}cs?|sys|(?:initial|boundary) conditions?)[0-9]*"
     r"\s*(?::=?|=(?=[^\n;]*(?:==|Eq\()))",
     "python": r"__\w*|\b(?:import|exec|def|class|return|print|open|compile|getattr|globals)\b"
+    r"|\b(?:from|not|while|yield|assert|raise|try)\b|\._"
     r"|\b(?:np|numpy|sp|sym|sympy|math|os|sys)\.|\blambda\b[\w ,]*:|\b[0-9.]+j\b|\b0x[0-9]\w*",
     "keyword": r"(?:for all|for|if|when|where|with|and|subject to)\b"
     r"|on(?=\s)|(?:at|as)(?=\}?[\s$]+\}?[\s$|]*\\?[^\W\d]\w*\|?\s*(?:[=<>→]|->|\\to|\\right))",
@@ -78,6 +79,7 @@ _LOST_BACKSLASH = re.compile(
     r"[\a\b\f\v][a-z]|\t(?:au|heta|anh?|imes|ext|frac)\b|\r(?:ho|ight)\b|\nabla"
     r"|[-+=*(] ?\nu(?=[ *\\])|^[^=\n]+\nu(?= ?[*\\u])"
 )
+_QUOTED = re.compile(r"""\s*(`+|['"])([^`]*=[^`]*)\1\s*""")
 _PYTHON = "this looks like Python code, which is never run. Write mathematics, such as sin(pi*x)."
 
 Token = tuple[str, Node]  # the grammar's terminal, and what was written
@@ -101,6 +103,8 @@ class _Lexer:
     def __init__(self, source: Span) -> None:
         self.source = self.span = source
         self.text = "".join(map(characters.plain, source.text))
+        if quoted := _QUOTED.fullmatch(self.text):  # Markdown's, or those that Windows passes on
+            self.text = (" " * quoted.start(2) + quoted[2]).ljust(len(self.text))
         self.latex = "\\" in self.text or "&=" in self.text
         self.found: list[Token] = []
         self.open: list[_Open] = []

@@ -367,6 +367,10 @@ class _Product:
                 space = scope.space() or list(terms.variables)
                 if len(space) != 1:
                     raise item.span.error("name the variable of this derivative, as in u_x.")
+                if self.peek().is_bracket() and len(self.peek().children) > 1:
+                    at = scope.arguments(self.peek())
+                    if at and space[0] not in at:
+                        raise item.span.error("write u_t for a velocity, or u_x for a slope.")
                 value = terms.derivative(value, space)
             elif self.accept("conjugate"):
                 value = sp.conjugate(value)

@@ -122,7 +122,7 @@ def _contradicts(problem: Problem, first: _Solved, second: _Solved) -> bool:
             data = Terms((), problem.variables).derivative(data, along)
         except ProblemError:
             return False
-    return data != other_data and any(size > 1e-12 for size in _relative_sizes([data, -other_data]))
+    return data != other_data and any(size > 1e-30 for size in _relative_sizes([data, -other_data]))
 
 
 def _vanishes(total: sp.Expr) -> bool:

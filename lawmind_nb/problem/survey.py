@@ -13,7 +13,19 @@ from lawmind_nb.problem.statements import Statement
 from lawmind_nb.problem.words import LAPLACIANS, runs_into
 
 _SURE_VARIABLES = (*CARTESIAN, *TIMES)
-_NOT_CALLS = ("Piecewise", "piecewise", "If", "Rational", "And", "Or", "Ne", "Eq", "Laplacian")
+_NOT_CALLS = (
+    "Piecewise",
+    "piecewise",
+    "If",
+    "Rational",
+    "Power",
+    "Pow",
+    "And",
+    "Or",
+    "Ne",
+    "Eq",
+    "Laplacian",
+)
 
 
 @dataclass(frozen=True)

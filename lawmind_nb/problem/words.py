@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
@@ -22,7 +23,7 @@ from lawmind_nb.problem.nodes import NAMES, Node, following
 LAPLACIANS = ("Laplacian", "laplacian", "laplace", "lap")
 GRADIENTS = ("grad", "Grad", "gradient")
 DIVERGENCES = ("div", "Div", "divergence")
-STRUCTURES = ("Piecewise", "piecewise", "If", "Rational", "log10", "log2")
+STRUCTURES = ("Piecewise", "piecewise", "If", "Rational", "Power", "Pow", "log10", "log2")
 _TESTS = ("And", "Or", "Not", "Ne", "True", "False")
 _KEYWORDS = (*LAPLACIANS, *GRADIENTS, *DIVERGENCES, *STRUCTURES, *_TESTS)
 # The functions that people run into their neighbours, as in xsinx.
@@ -42,10 +43,11 @@ class Vocabulary:
     called: set[str] = field(default_factory=set)  # words that stand before (x)
     starred: set[str] = field(default_factory=set)  # words that stand next to * or after /
     implicit: bool = False  # whether any product is written with no *
+    run_on: bool = False  # whether any derivative is written with no underscore
     _spellings: dict[str, str] = field(default_factory=dict)
 
     def observe(self, statements: Iterable[Node]) -> None:
-        products = (p.children for s in statements for p in s.walk() if p.kind == "product")
+        products = [p.children for s in statements for p in s.walk() if p.kind == "product"]
         for items in products:
             for i, item in enumerate(items):
                 before, after = following(items, i - 1), following(items, i + 1)
@@ -59,6 +61,17 @@ class Vocabulary:
                     self.called.add(item.text)
                 elif not (after.is_bracket() or after.kind == "subscript" or after.is_sign("'")):
                     self.bare.add(item.text)
+        # The k of sin(kx) is a name of its own too, and so Ak is a product.
+        inner: set[str] = set()
+        for items in products:
+            for i, item in enumerate(items):
+                if item.kind == "word" and len(item.text) > 1:
+                    with suppress(ProblemError):  # it is raised again where the word is read
+                        pieces = self._pieces(item, after := following(items, i + 1))
+                        self.run_on |= any(map(self._run_on, pieces))
+                        called = after.is_bracket() or after.kind == "subscript"
+                        inner.update(pieces[:-1] if called else pieces)
+        self.bare |= inner - {"e", "i"}
 
     def declares(self, name: str) -> bool:
         lists = (self.unknowns, self.variables, self.parameters, self.functions)
@@ -93,7 +106,7 @@ class Vocabulary:
                 item.text in self.unknowns
                 and runs_into(item, after)
                 and self.is_derivative(after.text)
-            ):
+            ) or self._is_run_on_bracket(item, after):
                 done += [item, replace(todo.pop(0), kind="by")]
             elif item.kind == "word":
                 todo[:0] = self._divide(item, after)
@@ -102,6 +115,14 @@ class Vocabulary:
             else:
                 done.append(item)
         return done
+
+    def _is_run_on_bracket(self, item: Node, after: Node) -> bool:
+        """``(u^2/2)x`` is a derivative for someone who writes ``ut``."""
+        if not (self.run_on and item.is_bracket() and after.kind == "word" and not after.spaced):
+            return False
+        words = [part.text for part in item.walk() if part.kind in NAMES]
+        holds_unknown = any(unknown in word for word in words for unknown in self.unknowns)
+        return holds_unknown and self.is_derivative(after.text)
 
     def _declared_with_subscript(self, item: Node, todo: list[Node]) -> Node | None:
         count = next((i for i, node in enumerate(todo[:9]) if node.kind != "subscript"), len(todo))
@@ -152,7 +173,7 @@ class Vocabulary:
 
     def _divide(self, word: Node, after: Node) -> list[Node]:
         numbered = _NUMBERED.fullmatch(word.text)
-        if numbered and not self.declares(word.text):  # sin2x
+        if numbered and not self.declares(word.text) and not function_named(word.text):  # sin2x
             before, digits, rest = numbered.groups()
             if not rest and after.is_bracket():
                 raise word.span.error(f"write {before}^{digits}(...) or {before}({digits}*(...)).")
@@ -191,7 +212,8 @@ class Vocabulary:
                 f"this could be {text[:-1]}*{text[-1]}_{after.text} or one name. "
                 f"Write the *, or declare {text}_{after.text} as a parameter."
             )
-        if text[:-1] in self.variables and text[-1] in "234" and f"{text[:-1]}1" not in self.bare:
+        flattened = text[:-1] in (*self.variables, *self.unknowns) and text[-1] in "234"
+        if flattened and self.bare.isdisjoint((f"{text[:-1]}1", f"{text[:-1]}_1")):
             raise word.span.error(
                 f"write {text[:-1]}^{text[-1]} for a power, or {text[:-1]}_{text[-1]} for a name."
             )
@@ -226,7 +248,7 @@ class Vocabulary:
             late = []
         if late or {"e", "i"} & {*pieces[1:]} & {*foreign} or len(set(foreign) - {"i"}) > 2:
             return [text]
-        repeated = after.spaced and after.text == pieces[-1]  # kx x
+        repeated = after.spaced and after.kind in NAMES and after.text == pieces[-1]  # kx x
         if (
             foreign
             and (text in self.starred or repeated)

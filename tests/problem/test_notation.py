@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from lawmind_nb.problem import Problem, ProblemError, read_expression
+from lawmind_nb.problem import FUNCTIONS, Problem, ProblemError, read_expression
 
 x, y, t, a, k = sp.symbols("x y t a k")
 
@@ -37,6 +37,7 @@ def test_the_model_holds_terms_orders_and_places():
     [
         "u_t = k u_xx",
         "u_t - ku_xx",
+        "'u_t = k u_xx'",
         "ut == k uxx",
         "ut = kuxx",
         "u_{t} – k·u_{x x} = 0",
@@ -84,6 +85,8 @@ def test_spellings_of_one_equation(text):
     ("text", "plain"),
     [
         ("u_t + 6uu_x + u_xxx", "u_t + 6*u*u_x + u_xxx"),
+        (r"u_t + bx \frac{\partial u}{\partial x}", "u_t + b*x*u_x"),
+        ("ut + (u^2/2)x = 0", "u_t + u*u_x"),
         ("ut + uux = nu uxx", "u_t + u*u_x - nu*u_xx"),
         ("u_t = ru(1 - u) + u^2_x + u_xu_xx", "u_t - r*u*(1 - u) - u_x**2 - u_x*u_xx"),
         ("u_t = a(u_x)^2 + at - bx", "u_t - a*u_x**2 - a*t + b*x"),
@@ -108,6 +111,7 @@ def test_equations(text, plain):
         ("2sin2x cos x", "2*sin(2*x)*cos(x)"),
         ("sin²x + cos^2(x) + tan^-1 x", "sin(x)**2 + cos(x)**2 + atan(x)"),
         ("sin n pi x + sech^2 k(x - 1)", "sin(n*pi*x) + sech(k*(x - 1))**2"),
+        ("A sin(kx) + Ak + Power[x, 2]", "A*sin(k*x) + A*k + x**2"),
         ("Asin(kx) + xlnx", "A*sin(k*x) + x*log(x)"),
         ("xe^-x^2 + e^ikx + e⁻ˣ", "x*exp(-x**2) + exp(I*k*x) + exp(-x)"),
         ("x(1 - x) + a(x + 1) + h0(2 - x)", "x*(1 - x) + a*(x + 1) + h0*(2 - x)"),
@@ -210,6 +214,12 @@ def test_roles_of_names(equations, conditions, unknowns, variables, time):
     assert Problem.from_dict(problem.to_dict()) == problem
 
 
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "gamma"])
+def test_every_allowed_function_is_read_by_its_own_name(name):
+    arguments = (a, x) if name.startswith(("bessel", "atan2", "Max", "Min")) else (x,)
+    assert data(f"{name}({', '.join(map(str, arguments))})") == getattr(sp, name)(*arguments)
+
+
 def test_names_that_sympy_reserves_are_plain_symbols():
     problem = Problem.parse("u_t = beta u_xx + gamma N S D u", "u(x,0) = Q O")
     assert [s for s, _ in problem.parameters] == list(sp.symbols("beta D gamma N S O Q"))
@@ -227,6 +237,27 @@ def test_the_slope_of_a_complex_modulus_uses_the_conjugate():
     u, u_x, u_t = sp.symbols("u u_x u_t")
     found = residual(Problem.parse("i u_t = (|u|^2)_x", "u(x,0) = 1"))
     assert found == sp.I * u_t - u * sp.conjugate(u_x) - u_x * sp.conjugate(u)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sin(x*w)**2/(1 + w)",
+        "w**x*exp(-t*w)",
+        "besselj(1, x*w) + erf(w)",
+        "atan2(w, x)*LambertW(w)",
+    ],
+)
+def test_multiplying_out_agrees_with_sympy(text):
+    law = Problem.parse(f"diff({text}, x, x, t) = 0", "w(x,0) = 1").equations[0]
+    solution = x**2 * t + sp.sin(x + t)
+    values = {
+        term.symbol: solution.diff((x, term.orders[0]), (t, term.orders[1])) for term in law.terms
+    }
+    expected = sp.sympify(text).subs("w", solution).diff(x, x, t)
+    point = {x: sp.Float(0.3), t: sp.Float(0.7)}
+    found = law.residual.xreplace(values).xreplace(point)
+    assert float(found) == pytest.approx(float(expected.xreplace(point)))
 
 
 def test_sympy_objects_keep_their_own_names():

@@ -103,6 +103,8 @@ def test_equations(equation, words):
         ("u(x,0) = sin x/2", "argument of sin ends"),
         ("u(x,0) = e^2x", "power ends"),
         ("u(x,0) = √2x", "root ends"),
+        ("u(x,0) = 0, u'(x,0) = 0", "u_t for a velocity"),
+        ("u(x,0) = x, u(x,0) = x + 1e-20", "contradicts"),
         ("u(x,0) = x2", "x^2 for a power"),
         ("u(x,0) = x[0]", "for a product"),
         ("u(x,0) = gamma(x)", "Gamma(...)"),
@@ -189,7 +191,7 @@ def test_limits(text, words):
         # Found by fuzzing: each was read, but could not be written back.
         ({"equations": "∂²u/∂x∂π = u"}, "cannot be a name"),
         (
-            {"equations": "u_t = phix u_x", "conditions": "u(x,0) = φ(x)"},
+            {"equations": "u_t = k(x,t) u_xx", "conditions": "u(x,0) = k"},
             "function and as a symbol",
         ),
         ({"equations": "D[u[x,t],t] == piD[u[x,t]^2,x]"}, "before the D"),
