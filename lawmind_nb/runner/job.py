@@ -88,7 +88,7 @@ class Job(Generic[T]):
 
     def _next(self) -> T:
         worker, since = self._worker, time.monotonic()
-        if worker and self._request:
+        if worker and self._request and not self._stopped:
             self._seconds_left += 0 if worker.ready else START_UP_SECONDS
             request, self._request = self._request, b""
             worker.begin_turn(Kind.JOB, request, self._seconds_left, TimedOut(self._late))
