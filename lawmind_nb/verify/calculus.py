@@ -268,8 +268,9 @@ class Calculus(Branches):
         """The exponential of a term, where it is algebraic."""
         if monomial == self.i + self.monomial(PI):
             if 12 % coefficient.denominator and 120 % coefficient.denominator == 0:
-                angle = sp.pi * sp.Rational(coefficient)  # spelled as SymPy spells the data
-                if not (value := sp.cos(angle) + sp.I * sp.sin(angle)).has(sp.pi):
+                # SymPy writes sin(pi/5) in nested radicals, so a second attempt does the same.
+                self.wanted_more, angle = True, sp.pi * sp.Rational(coefficient)
+                if self.assuming and not (value := sp.cos(angle) + sp.I * sp.sin(angle)).has(sp.pi):
                     return self.convert(value, {})
             return self.single(MINUS, coefficient)
         index = max(self.exponents(monomial), default=PI)

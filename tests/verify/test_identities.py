@@ -18,6 +18,7 @@ TRUE = [
     "cos(x + pi/7) - cos(x)*cos(pi/7) + sin(x)*sin(pi/7)",
     "sin(x + 7*pi/12) - sin(x)*cos(7*pi/12) - cos(x)*sin(7*pi/12)",
     "(-1)**(1/4) - sqrt(2)*(1 + I)/2",
+    "sqrt(I)/sqrt(1 + I) - exp(I*pi/8)/2**(1/4)",
     "sqrt(I) - exp(I*pi/4)",
     "sqrt(I)/sqrt(1 + I) - sqrt(I/(1 + I))",
     "exp(x*sqrt(I)) - exp(x/sqrt(2))*(cos(x/sqrt(2)) + I*sin(x/sqrt(2)))",
