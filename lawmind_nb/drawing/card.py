@@ -154,7 +154,7 @@ def _stage(problem: Problem, stage: Accepted) -> str:
 def _rows(rows: _Rows) -> str:
     return "".join(
         '<div style="display:flex;align-items:baseline">'
-        f'<div style="width:9.3em;min-width:9.3em;{_MUTED}">{label}</div>'
+        f'<div style="width:9.3em;min-width:9.3em;padding-right:0.5em;{_MUTED}">{label}</div>'
         f'<div style="min-width:0;flex:1;{_SCROLLS}">{value}</div></div>'
         for label, value in rows
     )

@@ -29,7 +29,8 @@ def latex(expression: sp.Basic, problem: Problem | None = None) -> str:
     >>> print(latex(sp.exp(-a * t) * sp.sin(x) + (x - a * t) ** 2))
     \left(x - a t\right)^{2} + e^{-a t} \sin x
     """
-    return str(_Printer(Order.of(problem)).doprint(expression))
+    order = Order.of(problem)
+    return str(_Printer(order).doprint(order.oriented(expression)))
 
 
 def solution_latex(problem: Problem, solution: Iterable[sp.Expr]) -> list[str]:

@@ -8,6 +8,9 @@ from sympy.core.function import AppliedUndef
 
 from lawmind_nb.problem import Problem
 
+_EVEN = (sp.cos, sp.sec, sp.cosh, sp.sech, sp.Abs)
+_ODD = (sp.sin, sp.tan, sp.cot, sp.csc, sp.sinh, sp.tanh, sp.coth, sp.csch, sp.atan, sp.erf)
+
 
 @dataclass(frozen=True)
 class Order:
@@ -22,6 +25,26 @@ class Order:
             return cls()
         time = frozenset(v.name for v in problem.variables if v == problem.time)
         return cls(frozenset(v.name for v in problem.variables) - time, time)
+
+    def oriented(self, node: sp.Basic) -> sp.Basic:
+        """The expression to print: ``sin(x - t)`` where SymPy insists on ``-sin(t - x)``."""
+        if not isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Function):
+            return node
+        parts = [self.oriented(part) for part in node.args]
+        if isinstance(node, _EVEN) or (node.is_Pow and node.exp.is_even):
+            parts[0] = -parts[0] if self._runs_backward(parts[0]) else parts[0]
+        elif node.is_Mul and is_negative(node):
+            for index, part in enumerate(parts):
+                if isinstance(part, _ODD) and self._runs_backward(part.args[0]):
+                    parts[index] = part.func(-part.args[0], evaluate=False)
+                    return sp.Mul(-1, *parts)
+        return node if tuple(parts) == node.args else node.func(*parts, evaluate=False)
+
+    def _runs_backward(self, argument: sp.Expr) -> bool:
+        if not argument.is_Add or not _names(argument) & self.time:
+            return False
+        first = min(argument.args, key=self._term_key)
+        return bool(_names(first) & self.space) and is_negative(first)
 
     def terms(self, total: sp.Expr) -> list[sp.Expr]:
         """The terms of a sum, starting with a positive one if there is any."""

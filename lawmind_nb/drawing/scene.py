@@ -158,7 +158,20 @@ class Scene:
             scale = max(scales, default=1.0)
             scale = 1.0 if 0.3 < scale < 5 else float(f"{scale:.0e}")
             spans[variable] = scale * (2 if variable == self.problem.time else 4)
+        for variable in self.space:
+            for _ in range(4):
+                if not self._places(variable) and self._soars(variable, spans[variable], origin):
+                    spans[variable] *= 0.75
         return spans
+
+    def _soars(self, variable: sp.Symbol, span: float, origin: dict[sp.Symbol, float]) -> bool:
+        """Whether the data is so large at an end of the range that the rest would look flat."""
+        x = np.linspace(-span, span, 40)
+        size = np.abs(self.evaluate(self.solution[0], origin | {variable: x}))
+        middle = np.median(size)
+        return bool(
+            np.isfinite(size).all() and middle > 0 and max(size[0], size[-1]) > 100 * middle
+        )
 
     def _slider(self, symbol: sp.Symbol, value: float) -> Slider:
         size = abs(value) or 1.0

@@ -34,7 +34,8 @@ def plain(expression: sp.Basic, problem: Problem | None = None) -> str:
     >>> plain(x**2 - 2 * a * t)
     'x² − 2a·t'
     """
-    return str(_Printer(Order.of(problem)).doprint(expression))
+    order = Order.of(problem)
+    return str(_Printer(order).doprint(order.oriented(expression)))
 
 
 def values_text(values: Values) -> str:

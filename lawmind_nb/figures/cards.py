@@ -13,15 +13,15 @@ from lawmind_nb.drawing.latex import latex, statement_latex
 from lawmind_nb.drawing.numeric import is_real
 from lawmind_nb.drawing.scene import Scene
 from lawmind_nb.drawing.text import number_text, values_text
+from lawmind_nb.drawing.typesetting import broken
 from lawmind_nb.figures.results import NOVELTY, OUTCOMES, benchmark_runs, tally, velocity_note
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, RED, RULE, Box, Sheet, tint
-from lawmind_nb.figures.typesetting import broken
 from lawmind_nb.problem import Problem
 from lawmind_nb.search.events import Stopped
 
 # The paper's figure is not in its source, so which rows stand for the categories is our choice.
-_REPRESENTATIVES = (3, 26, 48, 57, 84)
+_REPRESENTATIVES = (3, 26, 50, 57, 84)
 _LINE = 20  # ems
 # Fill, hatching and the colour of the count, so that the bars also read in black and white.
 _STYLES = dict(
@@ -124,8 +124,8 @@ def _make_up(sheet: Sheet, box: Box, groups: dict[str, list[Run]]) -> None:
                 edgecolor=MUTED,
                 linewidth=0.4,
             )
-            numbers = [str(size) if size >= longest / 32 else "" for size in sizes]
-            halo = {"facecolor": fill, "edgecolor": "none", "pad": 0.6}
+            numbers = [str(size) if size >= longest / 51 else "" for size in sizes]
+            halo = {"facecolor": fill, "edgecolor": "none", "pad": 0}
             for label in axes.bar_label(bars, numbers, label_type="center", color=ink, size=8):
                 label.set_bbox(halo)
             ends += sizes
@@ -140,8 +140,7 @@ def _make_up(sheet: Sheet, box: Box, groups: dict[str, list[Run]]) -> None:
         Patch(facecolor=_STYLES[o][0], hatch=_STYLES[o][1], edgecolor=MUTED, linewidth=0.4)
         for o in used
     ]
-    final = tally(run.comparison for run in runs)
-    names = [f"{o.replace('same', 'same, up to renaming')} ({final[o]})" for o in used]
+    names = ["same, up to renaming" if o == "same" else o for o in used]
     key.legend(
         handles,
         names,
@@ -210,7 +209,7 @@ def _answer(run: Run) -> list[str]:
 def _thumbnail(sheet: Sheet, box: Box, scene: Scene) -> None:
     """The profile at the start and a little later."""
     (solution,), later = scene.solution, scene.sliders[0].value
-    x = np.linspace(-2.5, 2.5, 601)
+    x = np.linspace(*scene.extent(scene.across), 601)
     profiles = [scene.evaluate(solution, {scene.across: x, scene.along: t}) for t in (0, later)]
     complex_valued = is_complex(profiles[1], solution)
     curves = [u.real if complex_valued else np.where(is_real(u), u.real, np.nan) for u in profiles]

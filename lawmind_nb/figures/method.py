@@ -144,7 +144,7 @@ def _assembly(sheet: Sheet, box: Box, stage: Stage) -> None:
 
     title = f"Pool of {_counted(len(opened.pool), 'insertion')}"
     title += "" if stage.kept is None else f", of which the law keeps {stage.kept:,}"
-    title += "; □ is the node at the position"
+    title += " (□ is the node)"
     used = _chosen(stage)[0].insertions if stage.candidates else ()
     spare = [i for i in opened.pool[:: max(1, len(opened.pool) // 8) | 1] if i not in used]
     places = [
@@ -208,9 +208,11 @@ def _evaluation(sheet: Sheet, box: Box, stage: Stage) -> None:
         list({p.candidate: (p, c) for p, c in [*ways.values(), *failed[1::7]]}.items())[:3]
     )
     shown = [*(picked[number] for number in sorted(picked)), *filter(None, [chosen])]
-    for (proposed, checks), line in zip(
-        shown, box.inset(0, 16, 14).rows(1, 1, 1, 1, gap=5), strict=False
-    ):
+    lines = box.inset(0, 16, 14).rows(1, 1, 1, 1, gap=5)
+    for reason, line in zip(stage.pruned, lines[len(shown) :], strict=False):
+        sheet.frame(line, fill="none")
+        sheet.text(line.inset(8, 3, 3), f"Pruning. {reason}", 8.5, MUTED)
+    for (proposed, checks), line in zip(shown, lines, strict=False):
         accepted = stage.accepted is not None and stage.accepted.candidate == proposed.candidate
         colour = GREEN if accepted else RULE
         sheet.frame(line, colour, tint(colour), 1.6 if accepted else 0.8)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from lawmind_nb.benchmark import CATEGORIES
 from lawmind_nb.drawing.latex import latex, statement_latex
+from lawmind_nb.drawing.typesetting import broken
 from lawmind_nb.figures.comparison import KINDS, Comparison
 from lawmind_nb.figures.runs import Run, printed_comparison
 from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
-from lawmind_nb.figures.typesetting import broken
 from lawmind_nb.problem import relation_text
 
 _LINE = 14  # ems

@@ -10,7 +10,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from lawmind_nb.drawing.plots import Picture
 from lawmind_nb.drawing.trees import ACCENTS, FONT_SIZE, NODE_HEIGHT, layout
-from lawmind_nb.figures.typesetting import MATH_FONTS, mathtext, measure
+from lawmind_nb.drawing.typesetting import MATH_FONTS, mathtext, measure
 from lawmind_nb.search.tree import Forest
 
 Align = Literal["left", "center", "right"]
@@ -107,7 +107,7 @@ class Sheet:
         """Plain text, wrapped, and made smaller if it is still too large."""
         while True:
             font = FontProperties(size=size, weight=weight)
-            lines = _wrapped(string, font, box.width)
+            lines = _wrapped(string, font, 0.97 * box.width)  # a screen's hinting widens text
             widest = max(measure(line, font)[0] for line in lines)
             if widest <= box.width and size * (1 + _LEADING * (len(lines) - 1)) <= box.height:
                 break

@@ -12,6 +12,7 @@ class Stage:
     opened: StageOpened
     candidates: dict[int, tuple[Proposed, list[Checked]]] = field(default_factory=dict)
     tried: int = 0  # candidates, with any that a thinned trace has left out
+    pruned: list[str] = field(default_factory=list)  # why
     kept: int | None = None  # insertions left in the pool by the law
     accepted: Accepted | None = None
 
@@ -33,8 +34,9 @@ def stages_of(trace: Trace) -> list[Stage]:
             case StageOpened():
                 stage, before = Stage(seed, event), trace.counts(index).candidates
                 lines[-1][event.stage - 1 :] = [stage]
-            case Pruned(kept=tuple(kept)):
-                stage.kept = len(kept)
+            case Pruned():
+                stage.pruned.append(event.reason)
+                stage.kept = stage.kept if event.kept is None else len(event.kept)
             case Proposed():
                 stage.candidates[event.candidate] = event, []
                 stage.tried = trace.counts(index).candidates - before
@@ -47,4 +49,7 @@ def stages_of(trace: Trace) -> list[Stage]:
         grew = any(stage.accepted and stage.opened.kind != "assembly" for stage in line)
         return grew, bool(line)
 
-    return max(reversed(lines), key=merit, default=[])
+    best = max(reversed(lines), key=merit, default=[])
+    # A search for all the constants ends with a stage that finds none.
+    solved = trace.stopped is not None and trace.stopped.status == "solved"
+    return [stage for stage in best if stage.accepted or not solved]

@@ -6,7 +6,7 @@ go. Nothing here is a proof.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import permutations
 
@@ -33,6 +33,7 @@ class Families:
     others: Mapping[sp.Symbol, sp.Expr]  # the coefficients and the target's constants, likewise
     variables: tuple[sp.Symbol, ...]
     time: sp.Symbol | None
+    spread: float = 0.35  # how far the other symbols are moved, as a logarithm
 
     def renamings(self, names: list[sp.Symbol]) -> Iterator[Substitution]:
         if len(names) == len(self.constants):
@@ -40,7 +41,13 @@ class Families:
             yield from filter(self.agree, options)
 
     def substitutions(self) -> Iterator[Substitution]:
-        found = self._fitted() if self.constants else None
+        if self.constants:
+            yield from self._suggested()
+            # Short moves tell formulas apart less well, but do not cross a nearby singularity.
+            yield from replace(self, spread=self.spread / 8)._suggested()
+
+    def _suggested(self) -> Iterator[Substitution]:
+        found = self._fitted()
         if found is None:
             return
         if missing := [constant for constant in self.constants if constant not in found]:
@@ -68,8 +75,8 @@ class Families:
     def _shifts(self) -> Array:
         """Random moves of the other symbols; then the first again, with each symbol moved alone."""
         count = len(self.others)
-        moves = np.random.default_rng(1).uniform(-0.35, 0.35, (_SAMPLES, count))
-        return np.vstack([moves, moves[0] + 0.1 * np.eye(count)])
+        moves = np.random.default_rng(1).uniform(-1, 1, (_SAMPLES, count))
+        return self.spread * np.vstack([moves, moves[0] + 0.3 * np.eye(count)])
 
     def _samples(self, share: float) -> dict[sp.Symbol, Array]:
         return {

@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from lawmind_nb.drawing import markup
-from lawmind_nb.figures.typesetting import SvgFormulas
+from lawmind_nb.drawing.typesetting import SvgFormulas
 
 LATEX_PACKAGES = "amsmath,amssymb,array,booktabs,graphicx,longtable"
 

@@ -7,10 +7,10 @@ import ipywidgets as w
 
 from lawmind_nb.benchmark import CATEGORIES
 from lawmind_nb.drawing.markup import text
+from lawmind_nb.drawing.typesetting import SvgFormulas
 from lawmind_nb.figures.results import HOW_TO_READ, columns, run_line
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.table import Cell, cell_html
-from lawmind_nb.figures.typesetting import SvgFormulas
 from lawmind_nb.widgets.explorer import Explorer, explore
 from lawmind_nb.widgets.parts import (
     Choice,

@@ -66,6 +66,11 @@ def test_ranges_follow_boundaries_and_physical_sizes():
     assert scene("u_t + u_xx = 0", "u(x,T) = x^2", "x^2 + 2*(T - t)").extent(t)[1] == 1
 
 
+def test_a_range_stops_short_of_explosive_growth():
+    assert scene("u_t = u_x", "u(x,0) = exp(x)", "exp(x + t)").extent(x) == (-4, 4)
+    assert scene("u_t = u", "u(x,0) = exp(exp(x))", "exp(exp(x) + t)").extent(x)[1] < 2
+
+
 def test_poles_are_cut_and_peaks_are_not():
     figure = profile_figure(scene("u_t + u_x = 0", "u(x,0) = tan(x)", "tan(x - t)"))
     u = curves(figure)["t = 0.5"][1]

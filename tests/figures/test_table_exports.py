@@ -4,9 +4,9 @@ from html.parser import HTMLParser
 
 import pytest
 
+from lawmind_nb.drawing.typesetting import broken, mathtext
 from lawmind_nb.figures import Table
 from lawmind_nb.figures.table import Formula, Line
-from lawmind_nb.figures.typesetting import broken, mathtext
 
 ODD = r'=1+1, "<script>" & $x_1$ \input{a} 5% #^~'
 TABLE = Table(
