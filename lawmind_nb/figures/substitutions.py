@@ -66,10 +66,15 @@ class Families:
 
     @cached_property
     def _points(self) -> dict[sp.Symbol, Array]:
-        """Times are short, so as to end before a solution blows up."""
+        """Points in space and time, less those so near a singularity that it could cross them."""
         random = np.random.default_rng(0)
         ranges = {v: (0.02, 0.2) if v == self.time else (0.15, 0.9) for v in self.variables}
-        return {variable: random.uniform(*ranges[variable], _POINTS) for variable in ranges}
+        points = {v: random.uniform(*ranges[v], 3 * _POINTS // 2) for v in ranges}
+        known = points | self._samples(1)
+        values = np.atleast_2d(numpy_function(self.target, list(known))(*known.values()))
+        with np.errstate(all="ignore"):
+            swings = np.abs(values - values[0]).max(axis=0) / (1 + np.abs(values).min(axis=0))
+        return {v: column[np.argsort(swings)[:_POINTS]] for v, column in points.items()}
 
     @cached_property
     def _shifts(self) -> Array:
@@ -104,13 +109,13 @@ class Families:
         return found
 
     def _followed(self) -> tuple[Array, Array]:
-        """The constants that fit each sample, by Gauss-Newton steps, and whether they do fit."""
+        """The constants that fit each sample, by Levenberg-Marquardt, and whether they do fit."""
         start = np.real_if_close(
             [complex(v.xreplace(self.others)) for v in self.constants.values()]
         )
         values = np.tile(start, (len(self._shifts), 1))
         nudges = 1e-7 * np.vstack([np.zeros(len(start)), np.eye(len(start))])[:, None, :]
-        for share in [*np.repeat(np.linspace(0, 1, _LEGS + 1), 3), *[1] * 5]:
+        for share in [*np.repeat(np.linspace(0, 1, _LEGS + 1), 3), *[1] * 25]:
             target = self._values(self.target, share)
             with np.errstate(all="ignore"):
                 errors = (self._values(self.source, share, values + nudges) - target) / (
@@ -120,8 +125,13 @@ class Families:
                     errors = np.concatenate([errors.real, errors.imag], axis=-1)
                 errors = np.nan_to_num(errors, nan=1e9, posinf=1e9, neginf=1e9)
                 slopes = np.moveaxis(errors[1:] - errors[0], 0, -1) / 1e-7
-                step = (np.linalg.pinv(slopes, rcond=1e-9) @ errors[0, ..., None])[..., 0]
-            values = values - step / np.maximum(1, np.abs(step).max(axis=1, keepdims=True))
+            if share == 1 and np.abs(errors[0]).max() < 1e-14:
+                break
+            # Damped by the error, or a direction that the points barely fix would be overshot.
+            left, sizes, right = np.linalg.svd(slopes, full_matrices=False)
+            gains = sizes / (sizes**2 + np.sum(np.abs(errors[0]) ** 2, 1, keepdims=True) + 1e-18)
+            along = gains * np.einsum("spc,sp->sc", left.conj(), errors[0])
+            values = values - np.einsum("sc,scd->sd", along, right.conj())
         return values, np.abs(errors[0]).max(axis=1) < 1e-10
 
     def _solved(self, found: Substitution, missing: list[sp.Symbol]) -> Iterator[Substitution]:

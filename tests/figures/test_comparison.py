@@ -28,6 +28,7 @@ def compared(ours, values, known):
         ("exp(x + A*t)", {"A": sp.I}, "exp(x + I*k*t)", "equivalent"),
         ("(x + A)^2 + B", {"A": 0.5, "B": 0.75}, "x^2 + A*x + B", "equivalent"),
         ("A*x + t", {"A": 1}, "x*(a + 1)/(b + k) + t", "equivalent"),
+        ("A*log(x + B - t) + C", {"A": 1, "B": 0, "C": 0}, "log(x + A - t - a)", "more general"),
         ("x - a*t", {}, "x/a - t", "different"),
         ("A*(x + t) + B", {"A": 1, "B": 0}, "A*(x + a*t) + B", "different"),
         ("A*exp(x)", {"A": 1}, "A*exp(k*x)", "different"),
