@@ -84,7 +84,7 @@ class Scene:
             if variable != self.across:
                 low, high = self.extent(variable)
                 # Away from both ends and from the middle, where a mode often vanishes.
-                share = 0.25 if variable == self.along else 0.55
+                share = 0.25 if variable == self.problem.time else 0.55
                 if variable == self.problem.time and self._runs_backward:
                     share = 1 - share
                 value = low + share * (high - low)
@@ -115,7 +115,8 @@ class Scene:
         elif finite or variable.name in _RADII:
             backward = -np.inf in places and np.inf not in places
         else:
-            return -span, span
+            centre = self._centre(variable, span)
+            return centre - span, centre + span
         start = finite[0] if finite else 0.0
         return (start - span, start) if backward else (start, start + span)
 
@@ -138,19 +139,37 @@ class Scene:
         return str(places[0]) == "T" or (np.isrealobj(before) and np.iscomplexobj(after))
 
     @cached_property
-    def _spans(self) -> dict[sp.Symbol, float]:
-        """A few times the distance over which the slowest function's argument changes by 1."""
-        steps = np.logspace(-12, 12, 97)
-        origin = {
+    def _origin(self) -> dict[sp.Symbol, float]:
+        return {
             v: next((float(self.evaluate(p, {}).real) for p in self._places(v) if p.is_finite), 0.0)
             for v in self.problem.variables
         }
-        arguments = {f.args[-1] for part in self.solution for f in part.atoms(sp.Function)}
+
+    @cached_property
+    def _arguments(self) -> set[sp.Expr]:
+        functions = (f for part in self.solution for f in part.atoms(sp.Function))
+        return {f.args[-1] for f in functions if isinstance(f.args[-1], sp.Expr)}
+
+    def _centre(self, variable: sp.Symbol, span: float) -> float:
+        """Zero, unless every argument is smallest far from it, as at a distant front or bump."""
+        x = span * np.linspace(-40, 40, 321)
+        moving = [argument for argument in self._arguments if argument.has(variable)]
+        sizes = [np.abs(self.evaluate(a, self._origin | {variable: x})) for a in moving]
+        # An argument that only decays, such as exp(x), has no centre.
+        places = [x[np.argmin(size)] for size in sizes if min(size[0], size[-1]) > size.min() + 1]
+        nearest = min(places, key=abs, default=0.0)
+        return float(nearest) if abs(nearest) > 0.75 * span else 0.0
+
+    @cached_property
+    def _spans(self) -> dict[sp.Symbol, float]:
+        """A few times the distance over which the slowest function's argument changes by 1."""
+        steps = np.logspace(-12, 12, 97)
+        origin = self._origin
         spans = {}
         for variable in self.problem.variables:
             scales = []
-            for argument in arguments:
-                if isinstance(argument, sp.Expr) and argument.has(variable):
+            for argument in self._arguments:
+                if argument.has(variable):
                     moved = self.evaluate(argument, origin | {variable: origin[variable] + steps})
                     with np.errstate(invalid="ignore"):
                         change = np.abs(moved - self.evaluate(argument, origin))

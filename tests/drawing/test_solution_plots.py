@@ -71,6 +71,11 @@ def test_a_range_stops_short_of_explosive_growth():
     assert scene("u_t = u", "u(x,0) = exp(exp(x))", "exp(exp(x) + t)").extent(x)[1] < 2
 
 
+def test_a_range_finds_a_distant_front():
+    low, high = scene("u_t = u_x", "u(x,0) = tanh(x - 30)", "tanh(x + t - 30)").extent(x)
+    assert low < 28 < 32 < high < 40
+
+
 def test_poles_are_cut_and_peaks_are_not():
     figure = profile_figure(scene("u_t + u_x = 0", "u(x,0) = tan(x)", "tan(x - t)"))
     u = curves(figure)["t = 0.5"][1]
