@@ -25,7 +25,7 @@ def assert_solved(result, row):
     known = dict(problem.parameters) | result.constants
     near = dict.fromkeys(problem.variables, sp.Rational(1, 4)) | known
     point = {key: value + sp.Rational(1, 17 + i) for i, (key, value) in enumerate(near.items())}
-    if not result.stopped.assumptions:
+    if all(assumption.xreplace(point) for assumption in result.stopped.assumptions):
         miss = residual(problem, problem.equations[0], (result.expression,))
         assert abs(miss.xreplace({key: value.n(40) for key, value in point.items()}).n()) < 1e-20
 
