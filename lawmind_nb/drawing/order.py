@@ -31,14 +31,18 @@ class Order:
         if not isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Function):
             return node
         parts = [self.oriented(part) for part in node.args]
-        if isinstance(node, _EVEN) or (node.is_Pow and node.exp.is_even):
-            parts[0] = -parts[0] if self._runs_backward(parts[0]) else parts[0]
-        elif node.is_Mul and is_negative(node):
-            for index, part in enumerate(parts):
-                if isinstance(part, _ODD) and self._runs_backward(part.args[0]):
-                    parts[index] = part.func(-part.args[0], evaluate=False)
-                    return sp.Mul(-1, *parts)
-        return node if tuple(parts) == node.args else node.func(*parts, evaluate=False)
+        even = isinstance(node, _EVEN) or (node.is_Pow and node.exp.is_even)
+        if (even or isinstance(node, _ODD)) and self._runs_backward(parts[0]):
+            turned = node.func(-parts[0], *parts[1:], evaluate=False)
+            return turned if even else sp.Mul(-1, turned, evaluate=False)
+        if tuple(parts) == node.args:
+            return node
+        if node.is_Pow and node.exp.is_Integer and is_negative(parts[0]):
+            power = sp.Pow(-parts[0], node.exp, evaluate=False)
+            return power if even else sp.Mul(-1, power, evaluate=False)
+        if node.is_Mul:
+            parts = [factor for part in parts for factor in sp.Mul.make_args(part)]
+        return node.func(*parts, evaluate=False)
 
     def _runs_backward(self, argument: sp.Expr) -> bool:
         if not argument.is_Add or not _names(argument) & self.time:

@@ -1,5 +1,7 @@
 import pytest
 import sympy as sp
+from hypothesis import assume, given
+from hypothesis import strategies as st
 from matplotlib.mathtext import MathTextParser
 
 from lawmind_nb.benchmark import rows
@@ -29,7 +31,9 @@ f = sp.Function("f")
             r"e^{-t} \sin\left(x - a t\right)",
             "exp(−t)·sin(x − a·t)",
         ),
-        (sp.sin(t - x), r"\sin\left(t - x\right)", "sin(t − x)"),
+        (sp.sin(t - x), r"-\sin\left(x - t\right)", "−sin(x − t)"),
+        (sp.tanh(t - x) ** 2, r"\tanh^{2}\left(x - t\right)", "tanh(x − t)²"),
+        (a / sp.sin(t - x), r"-\frac{a}{\sin\left(x - t\right)}", "−a/sin(x − t)"),
         (1 - 2 * sp.tanh(t - x), r"2 \tanh\left(x - t\right) + 1", "2·tanh(x − t) + 1"),
         (sp.sech(x - t) ** 2, r"\operatorname{sech}^{2}\left(x - t\right)", "sech(x − t)²"),
         (sp.exp(-((t - x) ** 2)), r"e^{-\left(x - t\right)^{2}}", "exp(−(x − t)²)"),
@@ -42,6 +46,25 @@ f = sp.Function("f")
 )
 def test_reads_like_a_handbook(expression, typeset, text):
     assert (latex(expression), plain(expression)) == (typeset, text)
+
+
+@given(
+    st.recursive(
+        st.sampled_from([x - t, t - x, a * t - 2 * x + 1, a, x, sp.Rational(-3, 2)]),
+        lambda parts: (
+            st.builds(lambda g, p: g(p), st.sampled_from([sp.sin, sp.cos, sp.tanh]), parts)
+            | st.builds(sp.Pow, parts, st.sampled_from([-2, -1, 2, 3]))
+            | st.builds(sp.Add, parts, parts)
+            | st.builds(sp.Mul, parts, parts)
+        ),
+        max_leaves=5,
+    )
+)
+def test_rearranging_never_changes_the_value(expression):
+    assume(not expression.has(sp.zoo, sp.nan))
+    point = {a: 1.3, t: 0.2, x: 0.9}
+    read = read_expression(latex(expression), rows()[0].problem)
+    assert complex(read.subs(point)) == pytest.approx(complex(expression.subs(point)))
 
 
 def test_the_problem_says_which_symbols_are_variables():
