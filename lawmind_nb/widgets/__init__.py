@@ -2,6 +2,7 @@
 
 from lawmind_nb.widgets.controls import Controls
 from lawmind_nb.widgets.explorer import Explorer, explore
+from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.playback import Playback
 from lawmind_nb.widgets.pool import PoolPanel
 from lawmind_nb.widgets.problem import ProblemPanel
@@ -15,6 +16,7 @@ from lawmind_nb.widgets.verification import VerificationPanel
 __all__ = [
     "Controls",
     "Explorer",
+    "Panel",
     "Playback",
     "PoolPanel",
     "ProblemPanel",

@@ -7,7 +7,7 @@ import ipywidgets as w
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.text import plain
 from lawmind_nb.search.events import StageOpened
-from lawmind_nb.widgets.parts import box, button, mark, note, styled
+from lawmind_nb.widgets.parts import box, button, close_parts, mark, note, style_sheet, styled
 from lawmind_nb.widgets.playback import LIVE, Playback
 
 _SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0, "Live": LIVE}
@@ -15,7 +15,9 @@ _MOST_MARKS = 40
 
 
 class Controls(w.Box):  # type: ignore[misc]
-    def __init__(self, playback: Playback) -> None:
+    """Drives a playback. `inner` is as for a `Panel`."""
+
+    def __init__(self, playback: Playback, *, inner: bool = False) -> None:
         self.playback = playback
         self.run = styled(button("Run", self._toggle), "primary", "run")
         buttons = box(
@@ -33,8 +35,9 @@ class Controls(w.Box):  # type: ignore[misc]
         self._status = styled(w.HTML(), "status")
         self._drawing = False
         timeline = box("timeline", self._marks, self.slider)
-        super().__init__([buttons, self.speed, box("progress", timeline, self._status)])
-        styled(self, "controls")
+        bar = box("controls", buttons, self.speed, box("progress", timeline, self._status))
+        super().__init__([bar] if inner else [style_sheet(), bar])
+        styled(self, "inner" if inner else "root")
         self.speed.observe(self._set_speed, "value")
         self.slider.observe(self._scrub, "value")
         playback.observe(self._draw)
@@ -92,5 +95,7 @@ class Controls(w.Box):  # type: ignore[misc]
         return "".join(marks) + note("history thinned") * bool(timeline.trace.thinned)
 
     def close(self) -> None:
-        self.playback.unobserve(self._draw)
+        if self.comm:
+            self.playback.unobserve(self._draw)
+            close_parts(self)
         super().close()

@@ -11,6 +11,7 @@ from lawmind_nb.result import Result
 from lawmind_nb.runner import warm_up
 from lawmind_nb.search.events import Started, Stopped
 from lawmind_nb.trace import Trace
+from lawmind_nb.widgets import gallery
 from lawmind_nb.widgets.controls import Controls
 from lawmind_nb.widgets.files import Files
 from lawmind_nb.widgets.formulas import formula
@@ -48,7 +49,8 @@ def explore(
     warm_up()
     explorer = Explorer()
     if problem is None:
-        explorer.problem.fill([], [], {}, options)
+        first = gallery.entries()[0]
+        explorer.problem.fill(first.equations, first.conditions, {}, options)
         explorer.edit(True)
         return explorer
     try:
@@ -88,7 +90,7 @@ class Explorer(w.Box):  # type: ignore[misc]
         styled(self._fill, "fill")
         self.problem = ProblemPanel(playback, inner=True)
         self.problem.on_search = lambda: self.edit(False)
-        self.controls = Controls(playback)
+        self.controls = Controls(playback, inner=True)
         self.files = Files(playback, on_load=lambda: self.edit(False))
         searching = (TerminalsPanel, PoolPanel, TreePanel, VerificationPanel)
         self.solution = SolutionPanel(playback, inner=True)
@@ -141,6 +143,9 @@ class Explorer(w.Box):  # type: ignore[misc]
         # Clearing the output or running the cell again does not close a widget.
         if change.old and not change.new and self.playback.searching:
             self.playback.stop()
+
+    def __repr__(self) -> str:
+        return "<Explorer: run this cell in JupyterLab to see it>"
 
     def close(self) -> None:
         if self.comm:

@@ -10,7 +10,7 @@ _SMALLEST = 0.8  # ems
 _TOKENS = re.compile(r"\\[a-zA-Z]+|\\.| [-+=] |.", re.DOTALL)
 _OPENING, _CLOSING = ("{", r"\left", r"\begin"), ("}", r"\right", r"\end")
 _WORDS = re.compile(r"\\(arc)?(sin|cos|tan|cot|sec|csc|exp|ln|log)h?")
-_TALL = re.compile(r"\\frac|\\left\([^)]*\\sqrt|\\begin")
+_TALL = re.compile(r"\\left\([^)]*\\sqrt|\\begin")
 _WIDTHS = (
     dict.fromkeys((" + ", " - ", " = ", r"\to", r"\times", r"\quad", r"\sqrt"), 1.25)
     | dict.fromkeys((r"\left", r"\right", r"\frac"), 0.15)
@@ -27,6 +27,8 @@ def formula(latex: str, lines: float = 1, largest: float = 1.4, display: bool = 
     needed = max(*widths, sum(widths) / lines, 1)
     if _TALL.search(latex):
         largest = min(largest, max(1, 0.7 * largest))
+    elif r"\frac" in latex:
+        largest = min(largest, max(1.2, 0.8 * largest))
     body = "<wbr>".join(math(term, display=display) for term in terms)
     size = f"clamp({_SMALLEST}em,{100 / needed:.2f}cqw,{largest:.2f}em)"
     return f'<div class="law-formula"><div style="font-size:{size}">{body}</div></div>'

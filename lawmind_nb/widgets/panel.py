@@ -7,10 +7,10 @@ import ipywidgets as w
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.result import Result
 from lawmind_nb.trace import Trace
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.controls import Controls
 from lawmind_nb.widgets.parts import box, close_parts, mark, style_sheet, styled
 from lawmind_nb.widgets.playback import Playback
-from lawmind_nb.widgets.timeline import Frame
 
 
 class Panel(w.Box):  # type: ignore[misc]
@@ -36,7 +36,7 @@ class Panel(w.Box):  # type: ignore[misc]
         self._body = box(f"panel {self.name}", self._top, self._failure, *self.build())
         mark(self._top, "hidden", not self.title)
         mark(self._failure, "hidden", True)
-        controls = [Controls(self.playback)] if self._alone else []
+        controls = [Controls(self.playback, inner=True)] if self._alone else []
         self.children = [*([] if inner else [style_sheet()]), *controls, self._body]
         styled(self, f"at-{self.name}", "inner" if inner else "root")
         self.playback.observe(self.refresh)
@@ -73,6 +73,9 @@ class Panel(w.Box):  # type: ignore[misc]
 
     def _titled(self, html: str = "") -> str:
         return f'<b role="heading" aria-level="3">{self.title}</b> <span>{html}</span>'
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: run this cell in JupyterLab to see it>"
 
     def close(self) -> None:
         if self.comm and hasattr(self, "playback"):

@@ -12,7 +12,7 @@ from lawmind_nb.search.events import Checked, Proposed, Started, Stopped
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.tree import Insertion
 from lawmind_nb.trace import Trace
-from lawmind_nb.widgets.timeline import Frame, Timeline
+from lawmind_nb.trace.timeline import Frame, Timeline
 
 LIVE = float("inf")  # the speed that keeps up with the search
 # Seconds. MathJax falls behind if formulas change much faster than _QUICKEST allows.
@@ -112,6 +112,7 @@ class Playback:
 
     def pause(self) -> None:
         """Hold the picture. The search rests too, and the rest is not charged to its timeout."""
+        self.playing = False  # before waiting for the lock, so that the reader stops competing
         with self.lock:
             self.playing, self._goal, self.stride = False, None, 1
             self._publish()

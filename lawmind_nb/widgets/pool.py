@@ -11,10 +11,10 @@ from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.narration import insertion_text
 from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain
 from lawmind_nb.search.tree import Insertion
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import italic
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import Choice, box, button, counted, mark, note, styled
-from lawmind_nb.widgets.timeline import Frame
 
 _LINES = 6  # on a page, less one when the reasons for pruning need the room
 _MOST_INSERTIONS = 4  # shown for one candidate
@@ -25,6 +25,7 @@ _FATES = {
     "unproved": "? unproved",
     "accepted": "✓ accepted",
     "open": "○ open",
+    "kept": "○ kept",
     "pruned": "– ruled out",
     "used": "● in use",
 }
@@ -59,13 +60,13 @@ class PoolPanel(Panel):
         self._narrowing = styled(w.HTML(), "narrowing")
         self._header = w.HTML()
         self._rows = [Choice("row") for _ in range(_LINES)]
-        pager = box(
+        self._pager = box(
             "pager",
             button("‹", partial(self._turn, -1), "Previous page"),
             self._place,
             button("›", partial(self._turn, 1), "Next page"),
         )
-        self._bar = box("bar", box("tabs", *self._tabs.values()), pager)
+        self._bar = box("bar", box("tabs", *self._tabs.values()), self._pager)
         return [self._narrowing, box("rows", self._header, *self._rows), self._bar]
 
     def _list(self, listing: str) -> None:
@@ -126,7 +127,9 @@ class PoolPanel(Panel):
         first = max(0, min(first, len(items) - size))
         rows = range(first, min(first + size, len(items)))
         self._shown = listing, rows, size
-        self._place.value = f"{rows.stop:,}/{len(items):,}"
+        shown = f"{first + 1}–{rows.stop}" if len(items) < 1000 else f"{rows.stop:,}"
+        self._place.value = f"{shown}/{len(items):,}"
+        mark(self._pager, "hidden", len(items) <= size)
         return items[rows.start : rows.stop]
 
     def _candidate(self, frame: Frame, index: int) -> _Row:
@@ -139,8 +142,10 @@ class PoolPanel(Panel):
     def _member(self, frame: Frame, index: int, insertion: Insertion) -> _Row:
         if frame.proposed and insertion in frame.proposed.insertions:
             fate = "used"
+        elif frame.kept is None:
+            fate = "open"
         else:
-            fate = "open" if frame.kept is None or index in frame.kept else "pruned"
+            fate = "kept" if index in frame.kept else "pruned"
         current = insertion == self.playback.preview
         show = partial(self.playback.show, None if current else insertion)
         return _Row(index + 1, (insertion,), fate, current, show)
@@ -175,7 +180,7 @@ def _reasons(frame: Frame) -> str:
 def _cells(row: _Row) -> str:
     lines = [
         [
-            ",".join(map(str, insertion.positions)),
+            ",<wbr>".join(map(str, insertion.positions[:6])) + "…" * bool(insertion.positions[6:]),
             OPERATOR_SIGNS[insertion.operator],
             italic(plain(insertion.terminal)),
             insertion.side,

@@ -13,11 +13,11 @@ from lawmind_nb.problem import Problem, ProblemError, relation_latex
 from lawmind_nb.search.events import Started
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.tree import OPERATORS
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets import gallery
 from lawmind_nb.widgets.formulas import formula
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import box, button, mark, note, styled
-from lawmind_nb.widgets.timeline import Frame
 
 _RULES = {"exactly": "exact", "at reference values": "reference"}
 
@@ -33,8 +33,8 @@ class ProblemPanel(Panel):
         self.category = w.Dropdown(options=shelves, description="Gallery")
         self.filter = w.Text(description="Filter", placeholder="heat, u_tt, 27")
         self.entries = styled(w.Select(description="Problems", rows=12), "entries")
-        self.equations = _lines("Equations, one a line", "u_t = a u_xx")
-        self.conditions = _lines("Conditions, one a line", "u(x,0) = sin(x)")
+        self.equations = _lines("Equations, one per line", "u_t = a u_xx")
+        self.conditions = _lines("Conditions, one per line", "u(x,0) = sin(x)")
         self.parameters = w.Text(
             description="Reference values", placeholder="1 unless given: a = 2"
         )
@@ -45,7 +45,7 @@ class ProblemPanel(Panel):
             "skip": w.Text(description="Solutions to skip"),
             "budget": w.Text(description="Budget, candidates"),
             "timeout": w.Text(description="Time limit, seconds"),
-            "terminals": w.Text(description="Terminals, in v", tooltip="v is the stage's symbol"),
+            "terminals": w.Textarea(description="Terminals (v: new symbol)", rows=2),
             "functions": w.Text(description="Functions", placeholder=" ".join(OPERATORS)),
         }
         self._preview = styled(w.HTMLMath(), "preview")

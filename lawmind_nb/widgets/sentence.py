@@ -6,8 +6,8 @@ import ipywidgets as w
 
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.narration import insertion_text, narrate
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.panel import Panel
-from lawmind_nb.widgets.timeline import Frame
 
 
 class SentencePanel(Panel):

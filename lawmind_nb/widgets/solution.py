@@ -15,10 +15,10 @@ from lawmind_nb.drawing.text import plain
 from lawmind_nb.problem import Problem, Values
 from lawmind_nb.result import Result
 from lawmind_nb.search.events import Solution, Stopped
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import formula
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import box, button, close_parts, counted, mark, note, styled
-from lawmind_nb.widgets.timeline import Frame
 
 # The kernel cannot reach the clipboard, and a browser allows it only during a click. The text is
 # read from the page, so none of it is ever part of the script.
@@ -26,7 +26,7 @@ _COPY = (
     "const t=this.nextElementSibling;t.select();document.execCommand('copy');this.focus();"
     "this.classList.add('law-copied');setTimeout(()=>this.classList.remove('law-copied'),1500)"
 )
-_INCHES = (3.7, 2.9)
+_INCHES = (3.6, 3.0)
 
 
 class SolutionPanel(Panel):
@@ -133,7 +133,10 @@ class SolutionPanel(Panel):
 
 def _effort(frame: Frame) -> str:
     tried, lines = counted(frame.counts.candidates, "candidate"), counted(frame.line_number, "line")
-    return f"The search tried {tried} on {lines} of attack. Back and the timeline show them."
+    pruned = f"the law ruled out {counted(frame.counts.pruned, 'choice')} and " * bool(
+        frame.counts.pruned
+    )
+    return f"On {lines} of attack, {pruned}the search tried {tried}. Go back to see how."
 
 
 def _no_plot(error: Exception) -> str:

@@ -13,10 +13,10 @@ from lawmind_nb.drawing.latex import insertion_latex, latex
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.text import plain
 from lawmind_nb.search.events import Solution, Stopped
+from lawmind_nb.trace.timeline import Frame, Stage
 from lawmind_nb.widgets.formulas import formula, italic, width
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import Choice, box, note
-from lawmind_nb.widgets.timeline import Frame, Stage
 
 _PLACES = 8
 _STRIP, _NARROWEST = 72, 7  # ems

@@ -7,10 +7,10 @@ import ipywidgets as w
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import italic
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import note, styled
-from lawmind_nb.widgets.timeline import Frame
 
 _MOST_TERMINALS = 24
 

@@ -11,10 +11,10 @@ import ipywidgets as w
 from lawmind_nb.drawing.latex import insertion_latex, latex
 from lawmind_nb.drawing.trees import forest_svg
 from lawmind_nb.search.tree import Forest, Insertion, insert
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import formula, width
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import box, button, mark, note, styled
-from lawmind_nb.widgets.timeline import Frame
 
 # Widths in points, of the pictures as Graphviz lays them out, that stay legible at 1280 pixels.
 _FITS_COLUMN, _FITS_ROW = 560, 1300

@@ -9,16 +9,16 @@ import sympy as sp
 from lawmind_nb.drawing.latex import latex, solution_latex, values_latex
 from lawmind_nb.drawing.markup import math
 from lawmind_nb.drawing.names import name_text
+from lawmind_nb.drawing.residuals import residual_latex
 from lawmind_nb.drawing.text import number_text, plain
 from lawmind_nb.problem import Problem, Values, relation_latex
-from lawmind_nb.search.events import Checked
+from lawmind_nb.search.events import Backtracked, Checked, Stopped
 from lawmind_nb.search.tree import insert
 from lawmind_nb.trace.counts import Counts
+from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import fits, formula, italic
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import box, note, styled
-from lawmind_nb.widgets.residuals import residual_latex
-from lawmind_nb.widgets.timeline import Frame
 
 _CELLS = {
     ("numeric", "refuted"): ("rejected", "✗ fails at sample points"),
@@ -64,9 +64,12 @@ class VerificationPanel(Panel):
         self._checks.value = _grid(frame.checks)
         if proposed is None:
             self.subtitle("")
+            over = isinstance(frame.event, Backtracked | Stopped)
             self._candidate.value = ""
             self._residual.value = _task(frame, problem)
-            self._verdict.value = _verdict("pending", "… No candidate yet")
+            self._verdict.value = _verdict(
+                "pending", "No candidate" if over else "… No candidate yet"
+            )
             return
         self.subtitle(f"candidate {proposed.candidate:,}")
         solution = [tree.expression for tree in proposed.forest]
@@ -101,7 +104,9 @@ def _task(frame: Frame, problem: Problem) -> str:
     held = frame.stage.held if frame.stage else frame.line.held if frame.line else ()
     label = _label("It must satisfy" if frame.proposed else "A candidate must satisfy")
     typeset = "".join(formula(line, lines=2, largest=1.2) for line in lines)
-    return label + typeset + _values("with", held)
+    lenient = frame.started.options.conditions == "reference" and problem.parameters
+    rule = note("The conditions need hold only at the reference values.") if lenient else ""
+    return label + typeset + _values("with", held) + rule
 
 
 def _residual(frame: Frame, problem: Problem) -> str:
@@ -135,7 +140,7 @@ def _residual(frame: Frame, problem: Problem) -> str:
     if left is None:
         return _label(label) + formula(rf"\text{{(too long to write out)}} {right}", largest=1)
     where = _values("at", _rounded(check.point)) or _values("with", frame.stage.held)
-    return _label(label) + formula(f"{left} {right}", lines=2, largest=1.3) + where
+    return _label(label) + formula(f"{left} {right}", lines=3, largest=1.3) + where
 
 
 def _rounded(point: Values) -> Values:
@@ -175,4 +180,4 @@ def _counts(counts: Counts) -> str:
         "accepted": counts.accepted,
     }
     cells = "".join(f"<div><b>{value:,}</b>{name}</div>" for name, value in figures.items())
-    return f'<div class="law-counts">{cells}</div>'
+    return f'<div class="law-counts{" law-numerous" * (counts.candidates > 9999)}">{cells}</div>'

@@ -7,13 +7,13 @@ from searches_for_panels import markup, misses_then_success, opening, press, t, 
 
 import lawmind_nb as lm
 from lawmind_nb import widgets
+from lawmind_nb.drawing.residuals import residual_latex
 from lawmind_nb.search.events import Accepted, Checked, Proposed, Pruned, Started, Stopped
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.tree import forest_of
 from lawmind_nb.widgets.formulas import formula
-from lawmind_nb.widgets.residuals import residual_latex
 
-PANELS = [getattr(widgets, name) for name in widgets.__all__ if name.endswith("Panel")]
+PANELS = [kind for kind in widgets.Panel.__subclasses__() if kind.__name__ in widgets.__all__]
 HEAT = "u_t = u_xx", "u(x,0) = sin(x)"
 
 
@@ -84,7 +84,7 @@ def test_the_pool_shows_how_the_law_narrowed_it(kept, heat):
     shown = words(kept(widgets.PoolPanel(heat, step)))
     assert f"{len(pruned.kept)} of {len(pool)} left" in shown
     assert pruned.reason in shown
-    assert shown.count("○ open") == len(pruned.kept)
+    assert shown.count("○ kept") == len(pruned.kept)
     assert "ruled out" in shown
 
 
@@ -103,7 +103,7 @@ def test_choosing_a_row_shows_that_candidate_everywhere(kept, twenty):
     press(pool, "Next page")
     assert "✓ accepted" in words(pool)
     playback.back()
-    assert "12/12" in words(pool)
+    assert "7–12/12" in words(pool)
 
 
 def test_a_member_of_the_pool_is_shown_as_a_preview_and_not_as_checked(kept, twenty):

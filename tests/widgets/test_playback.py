@@ -9,9 +9,9 @@ import lawmind_nb as lm
 from lawmind_nb.runner import end_idle_workers
 from lawmind_nb.search.events import Accepted, Proposed, Seeded, StageOpened, Started, Stopped
 from lawmind_nb.search.options import Options
+from lawmind_nb.trace.timeline import Timeline
 from lawmind_nb.widgets import Playback, PoolPanel, VerificationPanel
 from lawmind_nb.widgets import playback as module
-from lawmind_nb.widgets.timeline import Timeline
 
 HEAT = "u_t = u_xx", "u(x,0) = sin(x)"
 

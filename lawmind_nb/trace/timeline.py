@@ -18,8 +18,8 @@ from lawmind_nb.search.events import (
     Stopped,
 )
 from lawmind_nb.search.tree import Insertion
-from lawmind_nb.trace import Trace
 from lawmind_nb.trace.counts import Counts
+from lawmind_nb.trace.record import Trace
 
 Fate = Literal["pending", "rejected", "refuted", "unproved", "accepted"]
 _REASONS_KEPT = 6
