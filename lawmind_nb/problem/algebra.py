@@ -49,7 +49,11 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     constant = exponent.as_coeff_Add()[0]
     if constant.is_finite and abs(constant) > limits.EXPONENT:
         raise ProblemError(f"this power is too high: the limit is {limits.EXPONENT}.")
-    digits = sum(_digits(factor) for factor in sp.Mul.make_args(base) if factor.is_number)
+    digits = sum(
+        _digits(factor)
+        for factor in sp.Mul.make_args(base)
+        if factor.is_number or factor.is_Piecewise
+    )
     if constant.is_finite and float(abs(constant)) * digits > 2 * limits.DIGITS:
         raise ProblemError(_TOO_LARGE)
     # To take the q-th root of a number, SymPy may first raise it to the power q - 1.
@@ -57,7 +61,10 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         raise ProblemError("this exponent has too many digits for a power of a number.")
     if isinstance(base, sp.exp):
         _check_logarithms(base.exp * exponent)
-    return _bounded(sp.Pow(base, exponent))
+    value = sp.Pow(base, exponent)
+    for factor in sp.Mul.make_args(value):
+        _bounded(factor)
+    return value
 
 
 def apply(function: sp.FunctionClass, arguments: Sequence[sp.Expr]) -> sp.Expr:
@@ -65,17 +72,16 @@ def apply(function: sp.FunctionClass, arguments: Sequence[sp.Expr]) -> sp.Expr:
         _check_logarithms(arguments[0])
     if function in _SPECIAL:
         for argument in arguments:
-            if argument.is_number and argument.is_finite and _magnitude(argument) > limits.EXPONENT:
-                raise ProblemError(f"{function} takes numbers up to {limits.EXPONENT}.")
+            if argument.is_number and argument.is_finite and _magnitude(argument) > limits.ARGUMENT:
+                raise ProblemError(f"{function} takes numbers up to {limits.ARGUMENT}.")
     if (
         function in (sp.Max, sp.Min)
         and len(arguments) + len(sp.Tuple(*arguments).atoms(sp.Max, sp.Min)) > 8
     ):
         raise ProblemError(f"{function} takes up to 8 arguments.")
-    if function in FUNCTIONS.values() and any(_terms(a) > limits.EXPONENT for a in arguments):
-        raise ProblemError(
-            f"a function's argument may multiply out to {limits.EXPONENT} terms at most."
-        )
+    most = 25 if function in (sp.re, sp.im) else limits.EXPONENT  # these always multiply out
+    if function in FUNCTIONS.values() and any(_terms(a) > most for a in arguments):
+        raise ProblemError(f"the powers inside {function.__name__} are too high to multiply out.")
     try:
         value = function(*arguments)
     except TypeError:
@@ -84,6 +90,10 @@ def apply(function: sp.FunctionClass, arguments: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def piecewise(pieces: Sequence[Sequence[sp.Basic]]) -> sp.Expr:
+    if not all(isinstance(piece, tuple | sp.Tuple) and len(piece) == 2 for piece in pieces):
+        raise ProblemError("a piece is a value and a test, as in (1, x < 0).")
+    if any(test.has(sp.I) for _, test in pieces):
+        raise ProblemError("a test can compare only real values.")
     if sum(len(test.atoms(sp.Rel)) for _, test in pieces) > 2 * limits.PIECES:
         raise ProblemError(f"there are too many pieces: the limit is {limits.PIECES}.")
     if any(test.has(sp.Piecewise) for _, test in pieces):
@@ -150,12 +160,8 @@ def _terms(value: sp.Basic) -> int:
     """About how many terms SymPy would make of its powers, when it looks for a real part."""
     if not value.args:
         return 1
-    if (
-        value.is_Pow
-        and value.exp.is_Integer
-        and abs(value.exp) > 8
-        and (count := _terms(value.base)) > 1
-    ):
+    if value.is_Pow and value.exp.is_Integer and abs(value.exp) > 8:
+        count = _terms(value.base)
         parts = min(2 * count, limits.EXPONENT)
         return max(count, math.comb(abs(int(value.exp)) + parts - 1, parts - 1) // 4)
     return (sum if value.is_Add else max)(map(_terms, value.args))

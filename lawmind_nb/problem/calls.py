@@ -53,6 +53,8 @@ def apply_known(function: str, arguments: list[sp.Expr], square: bool = False) -
     value = algebra.apply(FUNCTIONS[function], arguments)
     if value.has(sp.zoo, sp.nan, sp.AccumBounds):
         raise ProblemError(f"{function} has no finite value here.")
+    if value.has(sp.Shi, sp.Chi, sp.exp_polar):
+        raise ProblemError(f"{function} of this complex argument is not supported.")
     return value
 
 

@@ -120,6 +120,7 @@ def test_what_the_search_makes_can_be_stored(expression):
     [
         *("2x", "__import__('os')", "x.func", "(1, 2)", 'Symbol("")', r'Symbol("\ud800")'),
         *("9**9**9**9", "Derivative(f(x), (x, 100000))", "sin(" * 3000 + "x" + ")" * 3000),
+        *("Piecewise((1, x < 0), (2,))", "Piecewise(x < 3)", "tanh(x)**im(a**999)"),
         *("polygamma(1e300, I)", "besselj(erf(1e-300**99), 1)", "sinh(1e300**1000)"),
     ],
     ids=lambda text: text[:25],
