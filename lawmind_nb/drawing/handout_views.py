@@ -1,0 +1,230 @@
+"""The parts of the exported page at one step. Formulas are outlines, so they need no fonts."""
+
+import re
+from base64 import b64encode
+from collections.abc import Collection, Iterable, Iterator
+from html import escape, unescape
+
+import sympy as sp
+
+from lawmind_nb.drawing.card import card_html
+from lawmind_nb.drawing.latex import insertion_latex, latex, solution_latex, statement_latex
+from lawmind_nb.drawing.narration import narrate
+from lawmind_nb.drawing.plots import map_figure, png, profile_figure
+from lawmind_nb.drawing.residuals import residual_latex
+from lawmind_nb.drawing.scene import Scene
+from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain, values_text
+from lawmind_nb.drawing.trees import forest_svg
+from lawmind_nb.drawing.typesetting import SvgFormulas, broken
+from lawmind_nb.problem import Problem
+from lawmind_nb.search.events import Stopped
+from lawmind_nb.search.tree import Forest
+from lawmind_nb.trace.timeline import Frame
+
+_CHECKS = {
+    ("numeric", "refuted"): ("bad", "✗ fails at sample points"),
+    ("numeric", "undecided"): ("open", "≈ passes at sample points"),
+    ("symbolic", "proved"): ("good", "✓ proved symbolically"),
+    ("symbolic", "refuted"): ("bad", "✗ refuted symbolically"),
+    ("symbolic", "undecided"): ("open", "? no proof found"),
+}
+_COLUMN, _WIDE = 17, 48  # ems
+_LONGEST_LATEX = 700  # characters
+_MOST_TERMINALS, _MOST_INSERTIONS, _MOST_NODES = 12, 4, 400
+# The card is written for MathJax: its text, which is passed over, or one of its formulas.
+_MARKUP = re.compile(
+    r'<span class="mathjax_ignore.*?</span>|\\\((?:\\displaystyle )?(.*?)\\\)', re.S
+)
+
+
+class Views:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._formulas = SvgFormulas()
+        self._set: dict[tuple[str, float], str] = {}
+
+    @property
+    def glyphs(self) -> str:
+        return self._formulas.glyphs
+
+    def title(self) -> str:
+        return "".join(self._statement(self._problem, _WIDE))
+
+    def step(self, frame: Frame, skipped: int) -> dict[str, str]:
+        gap = f"<small>{skipped:,} steps later</small> " if skipped > 1 else ""
+        parts = {"strip": self._strip(frame), "sentence": gap + escape(narrate(frame.event))}
+        if isinstance(frame.event, Stopped):
+            return parts | {"ending": self._ending(frame.event)}
+        return parts | {
+            "pool": self._pool(frame),
+            "tree": self._tree(frame),
+            "checks": self._checks(frame),
+        }
+
+    def _strip(self, frame: Frame) -> str:
+        if frame.line is None:
+            return _card("open", "▶ Start", "reading the conditions")
+        line = frame.line
+        room = _WIDE / max(2, len(line.symbols) + 1)
+
+        def stated(solution: Iterable[sp.Expr]) -> str:
+            return "".join(self._formula(latex(u, line.problem), room) for u in solution)
+
+        name = "Start" if frame.line_number == 1 else f"Start of line {frame.line_number}"
+        cards = [_card("good", f"✓ {name}", stated(tree.expression for tree in line.forest))]
+        for stage in frame.stages:
+            symbol = stage.opened.symbol
+            name = f"Stage {stage.opened.stage} · {'assembly' if symbol is None else plain(symbol)}"
+            if stage.accepted and not stage.given_up:
+                cards.append(_card("good", f"✓ {name}", stated(stage.accepted.solution)))
+            elif stage.given_up or isinstance(frame.event, Stopped):
+                cards.append(_card("bad", f"✗ {name}", "given up"))
+            else:
+                cards.append(_card("open", f"▶ {name}", "searching"))
+        opened, held = {stage.opened.symbol for stage in frame.stages}, dict(line.held)
+        for symbol in (symbol for symbol in line.symbols if symbol not in opened):
+            says = f"held at {plain(held[symbol])}" if symbol in held else "not yet active"
+            cards.append(_card("waiting", f"○ {plain(symbol)}", escape(says)))
+        return "".join(cards)
+
+    def _pool(self, frame: Frame) -> str:
+        if (stage := frame.stage) is None:
+            return "<h2>Pool</h2><p>Each stage has its own terminals, functions and positions.</p>"
+        terminals = [plain(terminal) for terminal in stage.terminals[:_MOST_TERMINALS]]
+        terminals += ["…"] * bool(stage.terminals[_MOST_TERMINALS:])
+        size = sum(tree.size for tree in stage.forest)
+        left = "" if frame.kept is None else f"; the law leaves {len(frame.kept):,}"
+        reasons = "".join(f"<p>{escape(pruned.reason)}</p>" for pruned in frame.prunings[-2:])
+        return (
+            f"<h2>Pool</h2><h3>Terminal set</h3>{_chips(terminals)}"
+            f"<h3>Function set</h3>{_chips(OPERATOR_SIGNS.get(f, f) for f in stage.functions)}"
+            f"<h3>Positions</h3>{_chips([f'1 … {size}' if size > 1 else '1'])}"
+            f"<h3>Insertions</h3><div>{len(stage.pool):,}{left}</div>{reasons}"
+        )
+
+    def _tree(self, frame: Frame) -> str:
+        if frame.line is None:
+            return "<h2>Tree</h2><p>The conditions give the first tree.</p>"
+        names = frame.line.problem.unknowns
+        before = frame.stage.forest if frame.stage else frame.line.forest
+        if frame.proposed is None:
+            allowed = [frame.stage.pool[n] for n in frame.kept or ()] if frame.stage else []
+            picture = _picture(before, {p for i in allowed for p in i.positions}, names, True)
+            key = "A double ring marks a position that the law allows."
+            key = key if allowed else "The numbers are the positions."
+            return f'<h2>Tree</h2><div class="pictures">{picture}</div><p>{key}</p>'
+        insertions = frame.proposed.insertions
+        chosen = {position for insertion in insertions for position in insertion.positions}
+        moves = [insertion_latex(insertion, before) for insertion in insertions]
+        if len(moves) > _MOST_INSERTIONS or any(len(move) > 200 for move in moves):
+            moves = []
+        return (
+            f'<h2>Tree</h2><div class="pictures">{_picture(before, chosen, names, True)}'
+            f'<span aria-label="becomes">→</span>'
+            f"{_picture(frame.proposed.forest, (), names, False)}</div>"
+            f'<div class="moves">{"".join(self._formula(move, _WIDE) for move in moves)}</div>'
+            "<p>A double ring marks the position, and heavy boxes mark what is inserted.</p>"
+        )
+
+    def _checks(self, frame: Frame) -> str:
+        problem = frame.line.problem if frame.line else self._problem
+        if frame.proposed is None:
+            body = "<h3>A candidate must satisfy</h3>" + "".join(self._statement(problem, _COLUMN))
+        else:
+            solution = [tree.expression for tree in frame.proposed.forest]
+            lines = solution_latex(problem, frame.accepted.solution if frame.accepted else solution)
+            body = f"<h3>Candidate {frame.proposed.candidate:,}</h3>"
+            body += "".join(self._formula(line, _COLUMN) for line in lines)
+            body += self._residual(frame, problem) if frame.checks else ""
+        if frame.stage and frame.stage.held:
+            body += f"<p>with {escape(values_text(frame.stage.held))}</p>"
+        latest = {str(check.check): _CHECKS[check.method, check.outcome] for check in frame.checks}
+        rows = "".join(
+            '<tr><th>{}. {}</th><td class="{}">{}</td></tr>'.format(
+                number, name.capitalize(), *latest.get(name, ("waiting", "not checked"))
+            )
+            for number, name in enumerate(("equation", "conditions"), start=1)
+        )
+        counts = frame.counts
+        return (
+            f'<h2>Verification</h2><div class="grows">{body}</div><table>{rows}</table>'
+            f"<p>So far: {counts.pruned:,} pruned, {counts.candidates:,} tried, "
+            f"{counts.accepted:,} accepted.</p>"
+        )
+
+    def _residual(self, frame: Frame, problem: Problem) -> str:
+        """That of the check which failed, or else the equation's, with its terms kept apart."""
+        assert frame.proposed and frame.stage
+        failed = frame.fate not in ("pending", "accepted")
+        check = frame.checks[-1 if failed else 0]
+        relations = problem.equations if check.check == "equation" else problem.conditions
+        number, values = check.relation or 0, frame.stage.held
+        if check.check == "conditions" and frame.started.options.conditions == "reference":
+            values += problem.parameters
+        if failed and check.method == "symbolic":
+            left: str | None = latex(check.residual, problem)
+        else:
+            forest = frame.proposed.forest
+            left = residual_latex(problem, relations[number], forest, values, not failed)
+        if left is None:
+            return ""
+        right = {"proved": " = 0", "refuted": r" \neq 0", "undecided": ""}[check.outcome]
+        subject = check.check.removesuffix("s")
+        subject = f"{subject} {number + 1}" if relations[1:] else f"the {subject}"
+        return f"<h3>Residual of {subject}</h3>{self._formula(left + right, _COLUMN)}"
+
+    def _ending(self, stopped: Stopped) -> str:
+        def typeset(found: re.Match[str]) -> str:
+            return found[0] if found[1] is None else self._lines(unescape(found[1]), 1.6 * _COLUMN)
+
+        card = _MARKUP.sub(typeset, card_html(self._problem, stopped))
+        return card + "".join(self._plots(stopped))
+
+    def _plots(self, stopped: Stopped) -> Iterator[str]:
+        if stopped.solution is None:
+            return
+        try:
+            scene = Scene(self._problem, stopped.solution, stopped.constants)
+            for draw, name in ((profile_figure, "Profile"), (map_figure, "Map")):
+                picture = b64encode(png(draw(scene, size=(4.2, 3.2)))).decode()
+                yield f'<img alt="{name} of the solution" src="data:image/png;base64,{picture}">'
+        except ValueError as error:
+            yield f"<p>There is no plot. {escape(str(error))}</p>"
+
+    def _statement(self, problem: Problem, ems: float) -> Iterator[str]:
+        for relation in (*problem.equations, *problem.conditions):
+            yield self._formula(statement_latex(problem, relation), ems)
+
+    def _formula(self, source: str, ems: float) -> str:
+        return f'<div class="formula">{self._lines(source, ems)}</div>'
+
+    def _lines(self, source: str, ems: float) -> str:
+        if (source, ems) not in self._set:
+            self._set[source, ems] = self._typeset(source, ems)
+        return self._set[source, ems]
+
+    def _typeset(self, source: str, ems: float) -> str:
+        if len(source) > _LONGEST_LATEX and ems <= _COLUMN:
+            return "<p>Too long to typeset here.</p>"
+        try:
+            return "<br>".join(map(self._formulas, broken(source, ems)))
+        except (ValueError, RecursionError):  # Matplotlib knows only a part of LaTeX
+            return f"<code>{escape(source)}</code>"
+
+
+def _card(state: str, name: str, body: str) -> str:
+    return f'<div class="card {state}"><b>{escape(name)}</b><div>{body}</div></div>'
+
+
+def _chips(labels: Iterable[str]) -> str:
+    chips = " ".join(f'<span class="chip">{escape(label)}</span>' for label in labels)
+    return f"<div>{chips or 'none'}</div>"
+
+
+def _picture(
+    forest: Forest, chosen: Collection[int], names: tuple[str, ...], numbered: bool
+) -> str:
+    size = sum(tree.size for tree in forest)
+    if size > _MOST_NODES:
+        return f"<p>{size:,} nodes are too many to draw.</p>"
+    return forest_svg(forest, chosen, names, numbered)
