@@ -145,7 +145,8 @@ def _formulas(*sources: str) -> Cell:
 
 def _relation(comparison: Comparison) -> Cell:
     changes = [rf"{latex(c)} \to {latex(v)}" for c, v in comparison.substitution if c != v]
-    lines = [r",\ ".join(changes[start : start + 2]) for start in range(0, len(changes), 2)]
+    step = 2 if all(len(change) < 30 for change in changes) else 1
+    lines = [r",\ ".join(changes[start : start + step]) for start in range(0, len(changes), step)]
     if comparison.assumptions:
         lines.append(r"\text{if }" + r",\ ".join(map(latex, comparison.assumptions)))
     return (comparison.kind, *map(Formula, lines))
