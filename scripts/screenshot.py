@@ -42,6 +42,7 @@ def main() -> None:
     ):
         dashboard = lab.open(page).run(CELL).locator(".law-explorer")
         dashboard.get_by_role("button", name="Full page").click()
+        dashboard.get_by_text("Step 1 of").wait_for()  # until then the cards are still moving
         dashboard.get_by_role("button", name="Solution: skip").click()
         dashboard.locator(".law-figure svg").first.wait_for()
         save(dashboard, "solution.png")

@@ -200,7 +200,7 @@ def test_a_trace_is_saved_and_replayed_from_the_page(kept, heat, tmp_path):
     saving.files.path.value = loading.files.path.value = str(path)
     press(loading.files, "Load")
     assert "Not loaded" in words(loading.files)
-    press(saving.files, "Save")
+    press(saving.files, "Save the trace")
     assert path.read_text() == "notes"
     press(saving.files, "Replace")
     assert json.loads(path.read_text())
@@ -208,3 +208,5 @@ def test_a_trace_is_saved_and_replayed_from_the_page(kept, heat, tmp_path):
     assert not loading.playback.searching
     assert loading.result.expression == heat.expression
     assert "law-editing" not in loading._dom_classes
+    press(loading.files, "Save as page")
+    assert "Solved and proved" in path.with_suffix(".html").read_text(encoding="utf-8")
