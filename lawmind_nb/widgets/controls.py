@@ -12,6 +12,7 @@ from lawmind_nb.widgets.playback import LIVE, Playback
 
 _SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0, "Live": LIVE}
 _MOST_MARKS = 40
+_SHORTEST = 20  # steps
 
 
 class Controls(w.Box):  # type: ignore[misc]
@@ -64,13 +65,15 @@ class Controls(w.Box):  # type: ignore[misc]
             return
         self._drawing = True
         try:
-            self.slider.max = max(1, len(playback.timeline) - 1)
+            # While more is to come, the first few steps must not look like the whole.
+            least = _SHORTEST if playback.searching else 1
+            self.slider.max = max(least, len(playback.timeline) - 1)
             self.slider.value = frame.index
         finally:
             self._drawing = False
         self._marks.value = self._stage_marks()
         total = playback.trace.counts()
-        steps = f"{frame.counts.events - 1:,} of {total.events - 1:,}"
+        steps = f"{frame.counts.events - 1:,} of {total.events - 1:,}" + "+" * playback.searching
         steps = f"Step {steps}" if total.events < 10_000 else steps
         if not playback.searching:
             state = "search finished" if playback.trace.stopped else "trace ends early"
@@ -83,7 +86,7 @@ class Controls(w.Box):  # type: ignore[misc]
 
     def _stage_marks(self) -> str:
         timeline = self.playback.timeline
-        last = max(1, len(timeline) - 1)
+        last = self.slider.max
         openings = timeline.openings[:: 1 + len(timeline.openings) // _MOST_MARKS]
         marks = []
         for start, end in zip(openings, [*openings[1:], last], strict=False):

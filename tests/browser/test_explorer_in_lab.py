@@ -32,7 +32,7 @@ def test_from_a_typed_problem_to_a_typeset_solution(notebook, page):
     output.locator(".law-go").click()
     button(output, "Reset").click()
     status = output.locator(".law-status")
-    expect(status).to_contain_text("Step 1 of 2search paused")
+    expect(status).to_contain_text("Step 1 of 2+search paused")
 
     before = {name: panel(output, name).inner_html() for name in PANELS}
     for step in range(2, 7):
