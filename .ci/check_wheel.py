@@ -20,14 +20,16 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 def check(wheel, folder):
     names = zipfile.ZipFile(wheel).namelist()
-    assert {"lawmind_nb/py.typed", "lawmind_nb/data/benchmark.json"} <= set(names)
+    needed = ("py.typed", "data/benchmark.json", "widgets/style.css", "drawing/handout.js")
+    assert {f"lawmind_nb/{name}" for name in needed} <= set(names)
     assert not [name for name in names if not name.startswith("lawmind_nb")]
     notebooks = sorted(Path(name).name for name in names if name.endswith(".ipynb"))
     assert notebooks
 
     venv.create(folder / "venv", with_pip=True)
     scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    subprocess.run([scripts / "python", "-m", "pip", "install", "--quiet", wheel], check=True)
+    pip = subprocess.run([scripts / "python", "-m", "pip", "install", wheel], capture_output=True)
+    assert pip.returncode == 0, pip.stderr.decode()
     # With nothing else on the path, a system Graphviz cannot stand in for a missing one.
     environment = {**os.environ, "PATH": str(scripts), "PYTHONPATH": "", "HOME": str(folder)}
 
