@@ -32,10 +32,13 @@ class Balanced:
 
 def balance(system: System) -> Balanced | None:
     """None if the law is singular at most of the points."""
-    finite = np.isfinite(system.residual + system.scale + system.matrix.sum(axis=1) * 0)
+    defined = np.isfinite(system.matrix)
+    finite = np.isfinite(system.residual + system.scale) & defined.any(axis=1)
     if 2 * finite.sum() < len(finite):
         return None
-    bulk = np.where(finite[:, None], system.bulk, 0)
+    # A slot with no derivative at some point, such as the exponent of t**2 at 0, is left out.
+    usable = finite[:, None] & defined[finite].all(axis=0)
+    bulk = np.where(usable, system.bulk, 0)
     scale = np.where(finite, system.scale, 0)
     columns = np.ones(bulk.shape[1])
     for _ in range(2):
@@ -43,7 +46,7 @@ def balance(system: System) -> Balanced | None:
         rows = finite / np.where(sums > 0, sums, scale.max(initial=0) + 1e-300)
         columns = 1 / (np.linalg.norm(bulk * rows[:, None], axis=0) + 1e-150)
         columns[columns > 1e149] = 0
-    matrix = np.where(finite[:, None], system.matrix, 0) * rows[:, None] * columns
+    matrix = np.where(usable, system.matrix, 0) * rows[:, None] * columns
     target = -np.where(finite, system.residual, 0) * rows
     return Balanced(matrix, target, float(np.linalg.norm(scale * rows)), rows, columns)
 

@@ -15,13 +15,13 @@ from lawmind_nb.search.law import Law, Thetas, needs_real
 from lawmind_nb.search.numbers import Numbers, Unrecognised
 from lawmind_nb.search.pools import pools
 from lawmind_nb.search.seeds import is_finite
-from lawmind_nb.search.slots import Slot, nesting, roots, with_imaginary
+from lawmind_nb.search.slots import Slot, nesting, with_imaginary
 from lawmind_nb.search.spans import NOISE, spanning_sets
 from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage
 from lawmind_nb.search.taylor import NotAnalytic
 from lawmind_nb.search.terminals import Recogniser
 from lawmind_nb.search.tidy import absorb, total_length
-from lawmind_nb.search.tree import Forest, Insertion, forest_of, insert
+from lawmind_nb.search.tree import Forest, Insertion, forest_of, insert, roots
 
 Trials = Iterator[tuple[list[int], Candidate | None]]
 _RIVALS = 4  # sets of slots that compete for the shortest candidate
@@ -100,6 +100,8 @@ class _Pool:
             self.origin,
         )
         self.growth = Growth(law, slots, self._read, loose, 100 if stage.hopeful else 600)
+        if stage.kind == "variable" and seed is not None and not seed.complete:
+            self.growth.patience = 6  # with many ways to set off, none is followed far
         residuals = (
             relation.residual for relation in state.problem.equations + state.problem.conditions
         )

@@ -11,9 +11,9 @@ import sympy as sp
 
 from lawmind_nb.problem import Problem, Relation, Term, Values
 from lawmind_nb.search.sample import sample
-from lawmind_nb.search.slots import Slot, children, nesting, roots
+from lawmind_nb.search.slots import Slot, nesting
 from lawmind_nb.search.taylor import ONE, Algebra, Array, add, coefficient, constant, univariate
-from lawmind_nb.search.tree import Forest, Tree, tree_of
+from lawmind_nb.search.tree import Forest, Tree, children, roots, tree_of
 
 Thetas = Mapping[Slot, Array]  # each moving slot's Taylor coefficients in the stage's symbol
 

@@ -13,12 +13,11 @@ from lawmind_nb.search.events import Event, Seeded, Solution
 from lawmind_nb.search.generalise import Generalisation
 from lawmind_nb.search.numbers import is_awkward
 from lawmind_nb.search.seeds import Seed, seeds
-from lawmind_nb.search.slots import roots
 from lawmind_nb.search.smoothing import smooth
 from lawmind_nb.search.stage import Bindings, Candidate, Stage, State
 from lawmind_nb.search.stages import Run, Stream, activate_coefficients, first, run_stage, then
 from lawmind_nb.search.terms import is_linear, source, split
-from lawmind_nb.search.tree import Insertion, forest_of, insert
+from lawmind_nb.search.tree import Insertion, forest_of, insert, roots
 
 _MANY_TERMS = 4  # from here on, one term at a time is quicker than all at once
 

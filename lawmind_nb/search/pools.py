@@ -26,8 +26,11 @@ def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:
             yield form, plain_slots(form, exponents=stage.kind != "constant")
     if stage.kind == "variable" and seed is not None:
         space = [variable for variable in problem.variables if variable != seed.variable]
-        gains = root_slots(forest, "+", [t for t in terms.closure(problem, seed) if t != 1])
-        if gains:
+        gains = root_slots(forest, "+", terms.closure(problem, seed))
+        if gains[len(forest) :]:
+            if terms.is_linear(problem):
+                yield forest, gains
+            gains = gains[len(forest) :]  # the constant term is among the plain slots
             yield forest, plain + gains
         shapes = terms.coefficient_shapes(problem, space)
         inner = list(dict.fromkeys([*space, *(variable**2 for variable in space), *shapes]))

@@ -1,13 +1,13 @@
 """Slots: insertions whose terminal is a still unknown function theta of the stage's symbol."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
 
-from lawmind_nb.search.tree import Forest, Insertion, Tree, nodes
+from lawmind_nb.search.tree import Forest, Insertion, Tree, children, nodes, roots
 
 THETA = sp.Function("theta")
 
@@ -41,17 +41,6 @@ def _unknown_terminal(operator: str, term: sp.Expr, symbol: sp.Symbol) -> sp.Exp
     if operator == "/":
         return 1 + theta
     return sp.exp(theta) if operator == "*" and term != 1 else theta
-
-
-def roots(forest: Forest) -> list[int]:
-    return [1 + sum(tree.size for tree in forest[:n]) for n in range(len(forest))]
-
-
-def children(position: int, node: Tree) -> Iterator[tuple[int, Tree]]:
-    position += 1
-    for child in node.children:
-        yield position, child
-        position += child.size
 
 
 def plain_slots(forest: Forest, exponents: bool = True) -> list[Slot]:

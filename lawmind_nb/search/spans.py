@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -42,17 +42,35 @@ def spanning_sets(
     alive = np.flatnonzero(lengths > NOISE)
     columns, target = both[:, alive] / lengths[alive], both[:, -1]
     classes = parallel_classes(columns)
-    columns = columns[:, [members[0] for members in classes]]
-    for chosen in _supports(columns, target, noise):
-        weights = np.linalg.lstsq(columns[:, chosen], target)[0]
-        miss = np.linalg.norm(columns[:, chosen] @ weights - target)
-        if miss > noise or (abs(weights) < 0.01 * noise).any():
+    leaders = columns[:, [members[0] for members in classes]]
+    seen = []
+    for chosen in chain(_singles_and_pairs(leaders, target), _supports(leaders, target, noise)):
+        if chosen in seen:
             continue
+        seen.append(chosen)
         first = [classes[n][0] for n in chosen]
-        yield tuple(alive[first])
-        for n in chosen:
-            for other in classes[n][1:]:
-                yield tuple(alive[[other if m == classes[n][0] else m for m in first]])
+        swaps = (
+            [*first[:k], other, *first[k + 1 :]]
+            for k, n in enumerate(chosen)
+            for other in classes[n][1:]
+        )
+        for indices in (first, *swaps):
+            weights = np.linalg.lstsq(columns[:, indices], target)[0]
+            miss = np.linalg.norm(columns[:, indices] @ weights - target)
+            if miss <= noise and (abs(weights) > 0.01 * noise).all():
+                yield tuple(alive[indices])
+
+
+def _singles_and_pairs(columns: Array, target: Array) -> Iterator[list[int]]:
+    """By angles alone, which still works where the columns as a whole are badly conditioned."""
+    along = columns.conj().T @ target / np.linalg.norm(target)
+    left = 1 - abs(along) ** 2
+    yield from ([int(n)] for n in np.flatnonzero(left < 1e-12))
+    gram = columns.conj().T @ columns
+    # What column n covers of the target once column m is projected out of both.
+    covered = abs(along - gram.conj() * along[:, None]) ** 2 / (1 - abs(gram) ** 2)
+    pairs = np.triu((left[:, None] - covered < 1e-9) & (np.minimum.outer(left, left) >= 1e-12), 1)
+    yield from sorted(np.argwhere(pairs).tolist(), key=sum)
 
 
 def _basis(columns: Array) -> list[int]:
@@ -78,7 +96,7 @@ def _supports(columns: Array, target: Array, noise: float) -> Iterator[list[int]
     # Each entry: a bound on the set's size, its cost, the columns chosen and those ruled out.
     heap = [(0, 0, next(ticket), tableau, tuple[int, ...](), frozenset[int]())]
     fallback = set()
-    for _ in range(400):
+    while next(ticket) < 1200:
         if not heap:
             return
         *_, tableau, chosen, barred = heapq.heappop(heap)

@@ -7,15 +7,18 @@ from itertools import product
 from math import prod
 
 import sympy as sp
+from sympy.simplify.fu import TR10i, hyper_as_trig
 
 from lawmind_nb.search.events import Solution
 
 
 @lru_cache(maxsize=16384)
 def length(e: sp.Expr) -> float:
-    """The operations that it takes to write the expression, and a little for each number."""
+    """The operations that it takes to write the expression, and a little for each leaf."""
     if e.is_Rational:
         return (e.q != 1) + (e.p < 0) + 0.01 * len(f"{abs(e.p) * e.q:x}")
+    if e.is_Symbol:
+        return 0.04
     if e.is_Add:
         minuses = sum(term.as_coeff_Mul()[0].is_negative for term in e.args)
         return len(e.args) - 1 + sum(map(length, e.args)) - min(minuses, len(e.args) - 1) * 0.98
@@ -87,6 +90,8 @@ def _forms(e: sp.Expr) -> Iterator[sp.Expr]:
         for form in dict.fromkeys([e, flat, _collected(flat), opened(flat) if e.is_Add else e]):
             yield form
             yield _gathered(form)
+        if e.is_Add and len(flat.args) < 8 and len(e.atoms(sp.sinh, sp.cosh, sp.sin, sp.cos)) > 3:
+            yield _gathered(_added(flat))
         if e.is_Add and e.has(sp.erf):
             yield _gathered(distributed(e.replace(sp.erf, lambda z: 1 - sp.erfc(z))))
     elif e.is_Pow:
@@ -122,7 +127,7 @@ def opened(e: sp.Expr) -> sp.Expr:
     if e.is_Add or e.is_Mul:
         parts = tuple(map(opened, e.args))
         return distributed(e if parts == e.args else e.func(*parts))
-    if e.is_Pow and e.base.is_Add and e.exp.is_Integer and 1 < e.exp * len(e.base.args) < 50:
+    if e.is_Pow and e.base.is_Add and e.exp.is_Integer and 1 < e.exp * len(e.base.args) <= 12:
         return sp.Add(*map(_merged, sp.Add.make_args(sp.expand_multinomial(e, deep=False))))
     return e
 
@@ -133,6 +138,12 @@ def _exponential_inside(e: sp.Expr) -> sp.Expr:
     if not e.is_Mul or len(inner) != 2:
         return e
     return sp.Mul(distributed(sp.Mul(*inner)), *(f for f in e.args if f not in inner))
+
+
+def _added(e: sp.Expr) -> sp.Expr:
+    """The addition theorems: sin(a) cos(b) + cos(a) sin(b) as sin(a + b), and the like."""
+    circular, restore = hyper_as_trig(e)
+    return restore(TR10i(circular))
 
 
 def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -6,7 +6,6 @@ A forest holds one tree for each unknown. Its positions are its nodes, numbered 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import count
 from typing import Any, Literal
 
 import sympy as sp
@@ -37,6 +36,10 @@ class Tree:
     @cached_property
     def size(self) -> int:
         return 1 + sum(child.size for child in self.children)
+
+    @cached_property
+    def marked(self) -> bool:
+        return self.inserted or any(child.marked for child in self.children)
 
     @cached_property
     def expression(self) -> sp.Expr:
@@ -120,25 +123,37 @@ def nodes(forest: Forest) -> dict[int, Tree]:
     return dict(enumerate((node for tree in forest for node in tree.walk()), start=1))
 
 
+def roots(forest: Forest) -> list[int]:
+    return [1 + sum(tree.size for tree in forest[:n]) for n in range(len(forest))]
+
+
+def children(position: int, node: Tree) -> Iterator[tuple[int, Tree]]:
+    position += 1
+    for child in node.children:
+        yield position, child
+        position += child.size
+
+
 def insert(forest: Forest, insertions: Iterable[Insertion]) -> Forest:
     """Apply insertions, whose positions all refer to `forest`. At one position they nest in order."""
     at: dict[int, list[Insertion]] = {}
     for insertion in insertions:
         for position in insertion.positions:
             at.setdefault(position, []).append(insertion)
-    positions = count(1)
 
-    def grow(node: Tree) -> Tree:
-        position = next(positions)
-        node = Tree(node.head, tuple(map(grow, node.children)))
+    def grow(position: int, node: Tree) -> Tree:
+        # Untouched subtrees are kept, with all that they have cached.
+        if node.marked or any(position < p < position + node.size for p in at):
+            node = Tree(node.head, tuple(grow(*below) for below in children(position, node)))
         for insertion in at.get(position, ()):
             leaf = _marked(tree_of(insertion.terminal))
             pair = (leaf, node) if insertion.side == "left" else (node, leaf)
             node = Tree(insertion.operator, pair, inserted=True)
         return node
 
-    return tuple(map(grow, forest))
+    return tuple(map(grow, roots(forest), forest))
 
 
+@lru_cache(maxsize=4096)
 def _marked(tree: Tree) -> Tree:
     return replace(tree, children=tuple(map(_marked, tree.children)), inserted=True)
