@@ -17,7 +17,7 @@ def misprint_table() -> Table:
         "A condition is checked with the free constants at 1. The other figures and tables use "
         "the corrections.",
         {
-            "Row": 0.9,
+            "Row": 1.1,
             "As printed": 6,
             "Verdict": 4.6,
             "Correction": 7,

@@ -11,7 +11,7 @@ from lawmind_nb.figures.runs import Run, printed_comparison
 from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
 from lawmind_nb.problem import relation_text
 
-_LINE = 14  # ems
+_LINE = 12  # ems
 OUTCOMES = (*KINDS, "not solved")
 NOVELTY = "That these solutions are new is the paper's claim; we have not searched the literature."
 
@@ -31,13 +31,15 @@ HOW_TO_READ = _HOW + _MARKS
 def benchmark_table(runs: Iterable[Run]) -> Table:
     """Table 1, of those runs that are benchmark rows."""
     lines = tuple(map(run_line, benchmark_runs(runs)))
-    return Table("Benchmark problems and their solutions", HOW_TO_READ, columns("Handbook"), lines)
+    return Table(
+        "Benchmark problems and their solutions", HOW_TO_READ, columns(case_studies=False), lines
+    )
 
 
 def case_study_table(runs: Iterable[Run]) -> Table:
     """Table 2, of those runs that are case studies."""
     lines = tuple(run_line(run) for run in runs if run.row.category == "case-study")
-    return Table("The case studies", f"{NOVELTY} {_HOW}", columns("The paper's solution"), lines)
+    return Table("The case studies", f"{NOVELTY} {_HOW}", columns(case_studies=True), lines)
 
 
 def counts_table(runs: Iterable[Run]) -> Table:
@@ -89,15 +91,16 @@ def velocity_note(numbers: Sequence[int]) -> str:
     )
 
 
-def columns(reference: str) -> dict[str, float]:
+def columns(case_studies: bool) -> dict[str, float]:
+    reference = "The paper's solution" if case_studies else "Handbook"
     return {
-        "Row": 1.6,
+        "Row": 1.9,
         "Equation": 4.6,
         "Conditions": 5,
         reference: 5,
         "Ours": 5.4,
         "Relation": 3.8,
-        "Time (s)": 1.3,
+        "Time (s)": 1.5,
     }
 
 

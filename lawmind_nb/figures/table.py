@@ -24,7 +24,7 @@ _SHRINK_TO_FIT = (
     r"\providecommand{\fitmath}[1]{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
     r"{$\displaystyle #1$}}"
 )
-_CELL = "text-align:left;vertical-align:middle;padding:0.45em 0.7em;border-bottom:1px solid #8886"
+_CELL = "text-align:left;vertical-align:middle;padding:0.45em 0.5em;border-bottom:1px solid #8886"
 
 
 @dataclass(frozen=True)
@@ -107,38 +107,36 @@ class Table:
 
     def to_html(self) -> str:
         """A whole page, which needs no network and no script."""
-        formulas = SvgFormulas()
-        table = self._html(formulas, "fixed;width:100%;min-width:75em")
         return (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             f"<title>{markup.text(self.title)}</title>"
-            "<style>:root{color-scheme:light dark;font:14px/1.4 sans-serif}</style>"
-            f"</head><body>{table}{formulas.glyphs}</body></html>\n"
+            "<style>:root{color-scheme:light dark;font:14px/1.4 sans-serif}"
+            "table{min-width:75em}</style>"
+            f"</head><body>{self._repr_html_()}</body></html>\n"
         )
-
-    def _repr_html_(self) -> str:
-        return self._html(_unbroken, "auto")
 
     def __repr__(self) -> str:
         return f"<Table: {self.title}, {len(self.lines)} rows>"
 
-    def _html(self, math: Callable[[str], str], layout: str) -> str:
+    def _repr_html_(self) -> str:
+        formulas = SvgFormulas()  # unlike MathJax's, these shrink to fit their columns
         rows = ["".join(f'<th style="{_CELL}">{markup.text(name)}</th>' for name in self.columns)]
         for group, lines in self._groups():
             if group:
                 span = f'colspan="{len(self.columns)}" style="{_CELL};background:#8882"'
                 rows.append(f"<th {span}>{markup.text(group)}</th>")
             rows += [
-                "".join(f'<td style="{_CELL}">{cell_html(cell, math)}</td>' for cell in line.cells)
+                "".join(
+                    f'<td style="{_CELL}">{cell_html(cell, formulas)}</td>' for cell in line.cells
+                )
                 for line in lines
             ]
         body = "\n".join(f"<tr>{row}</tr>" for row in rows)
         widths = "".join(f'<col style="width:{share:.1%}">' for share in self._shares())
         return (
             f"<p><b>{markup.text(self.title)}.</b> {markup.text(self.note)}</p>"
-            '<div style="overflow-x:auto">'
-            f'<table style="border-collapse:collapse;table-layout:{layout};margin:0">'
-            f"{widths}{body}</table></div>"
+            '<table style="border-collapse:collapse;table-layout:fixed;width:100%;margin:0">'
+            f"{widths}{body}</table>{formulas.glyphs}"
         )
 
     def _shares(self) -> list[float]:
@@ -155,11 +153,6 @@ def cell_html(cell: Cell, math: Callable[[str], str]) -> str:
         return f'<div style="padding:0.15em 0{small}">{content}</div>'
 
     return "".join(map(line, cell))
-
-
-def _unbroken(latex: str) -> str:
-    # MathJax would break the line at any sign to narrow the column.
-    return f'<div style="width:max-content">{markup.math(latex, display=True)}</div>'
 
 
 def _latex_cell(cell: Cell) -> str:

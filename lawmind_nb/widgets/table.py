@@ -22,7 +22,6 @@ from lawmind_nb.widgets.parts import (
 )
 
 _PAGE = 6  # rows
-_COLUMNS = columns("Handbook")
 
 
 class ResultsTable(w.VBox):  # type: ignore[misc]
@@ -44,9 +43,9 @@ class ResultsTable(w.VBox):  # type: ignore[misc]
         pager.layout.align_items, pager.layout.grid_gap = "center", "0.6em"
         back = button("Back to the table", self.back, icon="table")
         self._way_back = styled(w.HBox([style_sheet(), back]), "root")
-        headings = w.HTML(f"<b>{_grid([(name,) for name in _COLUMNS])}</b>")
+        self._headings = w.HTML()
         legend = w.HTML(note(f"Choose a row to watch its search. {text(HOW_TO_READ)}"))
-        table = w.VBox([style_sheet(), pager, headings, *self._rows, legend])
+        table = w.VBox([style_sheet(), pager, self._headings, *self._rows, legend])
         self._table = styled(table, "root")
         super().__init__([self._table])
         self._turn(0)
@@ -81,6 +80,8 @@ class ResultsTable(w.VBox):  # type: ignore[misc]
         last = max(0, (len(runs) - 1) // _PAGE)
         self._page = min(max(self._page + pages, 0), last)
         shown = runs[self._page * _PAGE :][:_PAGE]
+        names = columns(all(run.row.category == "case-study" for run in shown))
+        self._headings.value = f"<b>{_grid([(name,) for name in names])}</b>"
         for choice, run in zip(self._rows, shown, strict=False):
             label = f"Open row {run.number} in the explorer"
             choice.offer(_grid(run_line(run).cells), label, partial(self.choose, run.number))
@@ -91,8 +92,8 @@ class ResultsTable(w.VBox):  # type: ignore[misc]
 
 
 def _grid(cells: Iterable[Cell]) -> str:
-    widths = " ".join(f"minmax(0,{share}fr)" for share in _COLUMNS.values())
-    formulas = SvgFormulas()  # unlike MathJax's, these shrink to fit their columns
+    widths = " ".join(f"minmax(0,{share}fr)" for share in columns(case_studies=False).values())
+    formulas = SvgFormulas()
     content = "".join(f"<div>{cell_html(cell, formulas)}</div>" for cell in cells)
     return (
         f'<div style="display:grid;grid-template-columns:{widths};gap:1em;align-items:center;'
