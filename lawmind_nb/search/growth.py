@@ -11,7 +11,7 @@ from lawmind_nb.search.law import Law, System, Thetas
 from lawmind_nb.search.slots import Slot
 from lawmind_nb.search.spans import NOISE, beyond, parallel_classes, spanning_sets
 from lawmind_nb.search.taylor import Array
-from lawmind_nb.search.tree import nodes
+from lawmind_nb.search.tree import Tree, nodes
 
 Found = TypeVar("Found")
 Series = dict[int, Array]  # like Thetas, by the slot's index
@@ -91,9 +91,10 @@ class Growth(Generic[Found]):
         weights = 1 / (np.nanmedian(bulk, axis=0) + 1e-300)
         lengths = np.linalg.norm(total * weights, axis=1)
         alive = np.flatnonzero(lengths > NOISE * np.linalg.norm(bulk * weights, axis=1))
+        every = nodes(self.law.forest)
         inside_number = {
             position + offset
-            for position, node in nodes(self.law.forest).items()
+            for position, node in every.items()
             if node.head != "*" and all(n.children or n.head.is_number for n in node.walk())
             for offset in range(1, node.size)
         }
@@ -104,7 +105,13 @@ class Growth(Generic[Found]):
                 place = (
                     slot.positions if slot.positions[0] in inside_number else len(slot.positions)
                 )
-                kept.setdefault((n, owners[index], slot.operator, slot.term, place), index)
+                key = n, owners[index], slot.operator, slot.term, place
+                # A factor goes as far out as it can, and a shift as near as it can to the variable.
+                node = every[slot.positions[0]]
+                if key not in kept or (
+                    slot.shift and any(Tree(v) in node.walk() for v in self.law.axes)
+                ):
+                    kept[key] = index
         return sorted(kept.values())
 
     def start(self, indices: Sequence[int]) -> Series:
@@ -199,6 +206,7 @@ class Growth(Generic[Found]):
         if pivot is not None:
             system.matrix[:, pivot] = 0
         top = top and not series
+        self.work -= system.matrix.size / 1000
         sets = spanning_sets(system.matrix, system.target, noise, [n for n in series if n != pivot])
         for added in islice(sets, 200 if top else 3):
             for tried, found in self.grow(series | self.start(added), step, pivot, floor, False):

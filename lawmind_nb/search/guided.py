@@ -41,7 +41,7 @@ def guided(stage: Stage) -> Offers:
             for offer in _Pool(stage, forest, slots).offers():
                 yield offer
                 found |= isinstance(offer, Candidate)
-        except NotAnalytic:
+        except (NotAnalytic, np.linalg.LinAlgError):
             yield Pruned(len(slots), "The expression has no Taylor series to work with.", ())
         # Complete data has one solution: a wider pool could only spell it otherwise.
         if (

@@ -117,7 +117,16 @@ class Law:
         if symbol is not None:
             fixed[symbol] = complex(origin.xreplace(held))
         near = {name: complex(value) for name, value in active.items()}
-        self.points = sample(forest, dict.fromkeys(self.axes, 0), near, fixed, count, self.real)
+        # Time is sampled near the first condition's own time, which may be a final one.
+        starts = (
+            p for c in problem.conditions for t in c.terms for v, p in t.at if v == problem.time
+        )
+        start = next(
+            (p for p in starts if p.is_finite is not False and not p.has(*problem.variables)),
+            sp.S.Zero,
+        )
+        origins = {v: start if v == problem.time else sp.S.Zero for v in self.axes}
+        self.points = sample(forest, origins, near, fixed, count, self.real)
 
         # Each set of fixed variables gets its own copy of the points: a block.
         terms = [use.term for row in self.rows for use in row.uses]

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, count
 
 import sympy as sp
 
@@ -52,7 +52,7 @@ def _attacks(run: Run, problem: Problem, note: str) -> Stream:
     elif faces[1:]:
         yield from fitted
         if any(source(side) != 0 for side in faces[0].sides):
-            yield from _from_seed(run, problem, faces[0], next(_references(problem)), note, True)
+            yield from _from_seed(run, problem, faces[0], _references(problem)[0], note, True)
         yield from apart
     for seed in faces[: 1 if complete else 2]:
         yield from _direct(run, problem, seed, note)
@@ -60,24 +60,30 @@ def _attacks(run: Run, problem: Problem, note: str) -> Stream:
     yield from fitted
 
 
-def _references(problem: Problem) -> Iterator[Bindings]:
-    """The given values; then unrelated ones, because equal values hide structure."""
-    given = dict(problem.parameters)
+def _references(problem: Problem) -> list[Bindings]:
+    """Values to hold the parameters at: the given ones, and unrelated ones, which hide nothing."""
+    # The data's own parameters go first: the coefficients then find the data as it really is.
+    coefficients = set().union(*(equation.residual.free_symbols for equation in problem.equations))
+    given = dict(sorted(problem.parameters, key=lambda pair: pair[0] in coefficients))
+    if not given:
+        return [given]
     if any(is_awkward(value) or abs(value) > 12 for value in given.values()):
-        yield {name: sp.sign(value) for name, value in given.items()}
-    else:
-        yield given
-    if given:
-        yield {
-            name: (sp.sign(v) or 1) * sp.Integer(sp.prime(n + 1))
-            for n, (name, v) in enumerate(given.items())
-        }
+        given = {name: sp.sign(value) for name, value in given.items()}
+    primes = zip(given.items(), map(sp.prime, count(1)), strict=False)
+    unrelated = {name: (sp.sign(value) or sp.S.One) * prime for (name, value), prime in primes}
+    residuals = (relation.residual for relation in (*problem.equations, *problem.conditions))
+    parts = (part for e in residuals for part in e.atoms(sp.Add, sp.Function))
+    vanishes = any(
+        part.free_symbols <= given.keys() and part.xreplace(given) == 0 for part in parts
+    )
+    return [unrelated, given] if vanishes else [given, unrelated]
 
 
 def _direct(run: Run, problem: Problem, seed: Seed, note: str) -> Stream:
-    references = list(_references(problem))
+    references = _references(problem)
     if run.options.conditions == "reference" and problem is run.problem:
-        references[0] = dict(problem.parameters)
+        given = dict(problem.parameters)
+        references = [given, *(held for held in references if held != given)]
     for held in references:
         yield from _from_seed(run, problem, seed, held, note)
     run.failed.add(problem)
@@ -123,21 +129,22 @@ def _restore(run: Run, general: Generalisation, state: State) -> Stream:
 
 
 def _term_by_term(run: Run, problem: Problem, note: str) -> Stream:
-    if not is_linear(problem):
+    if not is_linear(problem) or not (faces := seeds(problem)):
         return
-    parts = superposition.parts(problem)
-    base, pieces = (sp.S.Zero,) * len(problem.unknowns), []
-    for number, part in enumerate(parts, start=1):
-        about = f"{note} The problem is linear, so it is taken in parts: this is {number} of {len(parts)}."
-        piece = yield from _piece(run, part, about.strip())
-        if piece is None:
-            if part.detours is None or seeds(problem)[0].complete or len(pieces) < number - 2:
-                return
-        elif part.detours is None:
-            base = tuple(map(sp.Add, base, piece))
-        else:
+    note = f"{note} The problem is linear, so one term is taken alone:".strip()
+    base, pieces, known, misses = (sp.S.Zero,) * len(problem.unknowns), [], [], 0
+    for part in superposition.source_parts(problem):
+        if (piece := (yield from _piece(run, part, f"{note} the source {part.shape}."))) is None:
+            return
+        base = tuple(map(sp.Add, base, piece))
+    for part in superposition.data_parts(problem, base):
+        if (piece := (yield from _piece(run, part, f"{note} the data {part.shape}."))) is not None:
             pieces.append(piece)
-    if parts and (weights := superposition.weights(problem, base, pieces)) is not None:
+            known.append(part.weight)
+        elif faces[0].complete or (misses := misses + 1) > 1:  # between faces, some are spare
+            return
+    weights = known if faces[0].complete else superposition.weights(problem, base, pieces)
+    if weights is not None:
         insertions = [
             Insertion((root,), "+", weight * u)
             for weight, piece in zip(weights, pieces, strict=True)
@@ -152,14 +159,11 @@ def _term_by_term(run: Run, problem: Problem, note: str) -> Stream:
 def _piece(
     run: Run, part: superposition.Part, note: str
 ) -> Generator[Event, None, Solution | None]:
-    itself = Generalisation(part.problem, lambda u: u, "", "")
-    for general in chain([itself], part.detours() if part.detours else ()):
-        if general.problem in run.failed:
-            continue
-        about = f"{note} {general.note}".strip()
-        state = yield from first(_direct(run, general.problem, seeds(general.problem)[0], about))
-        if state is not None:
-            piece = tuple(map(general.restore, state.solution))
+    for way in part.ways():
+        if way.problem not in run.failed:
+            about = f"{note} {way.note}".strip()
+            state = yield from first(_direct(run, way.problem, seeds(way.problem)[0], about))
+            piece = (sp.nan,) if state is None else tuple(map(way.restore, state.solution))
             if not any(u.has(sp.nan) for u in piece):
                 return piece
     return None

@@ -80,6 +80,13 @@ class Numbers:
         except Unrecognised:
             return self._along(z)
 
+    def knows(self, z: complex) -> bool:
+        try:
+            self.exact(z)
+        except Unrecognised:
+            return False
+        return True
+
     def _along(self, z: complex) -> sp.Expr:
         best = self._over(z, 0, 1, ())
         if best[0] > _PLAIN:

@@ -3,10 +3,16 @@
 from collections.abc import Iterator
 
 import sympy as sp
-from sympy.simplify.fu import TR8
 
 from lawmind_nb.search import terms
-from lawmind_nb.search.slots import Slot, inner_slots, plain_slots, root_slots, variable_slots
+from lawmind_nb.search.slots import (
+    Slot,
+    coefficient_slots,
+    inner_slots,
+    plain_slots,
+    root_slots,
+    variable_slots,
+)
 from lawmind_nb.search.stage import Stage
 from lawmind_nb.search.tidy import distributed
 from lawmind_nb.search.tree import Forest, Tree, forest_of, tree_of
@@ -21,15 +27,19 @@ def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:
         return
     plain = plain_slots(forest, exponents=stage.kind != "constant")
     yield forest, plain
+    if stage.kind == "coefficient":
+        flat = forest_of(map(distributed, state.solution))
+        yield flat, coefficient_slots(flat)
     for form in dict.fromkeys(_equal_forms(stage)):
-        if form != forest:
+        if form != forest and not (stage.hopeful and stage.kind == "coefficient"):
             yield form, plain_slots(form, exponents=stage.kind != "constant")
     if stage.kind == "variable" and seed is not None:
         space = [variable for variable in problem.variables if variable != seed.variable]
         gains = root_slots(forest, "+", terms.closure(problem, seed))
         if gains[len(forest) :]:
             if terms.is_linear(problem):
-                yield forest, gains
+                flat = forest_of(terms.modes(u, space) for u in state.solution)
+                yield flat, root_slots(flat, "+", (slot.term for slot in gains[:: len(forest)]))
             gains = gains[len(forest) :]  # the constant term is among the plain slots
             yield forest, plain + gains
         shapes = terms.coefficient_shapes(problem, space)
@@ -52,10 +62,7 @@ def _equal_forms(stage: Stage) -> Iterator[Forest]:
     if stage.kind != "variable":
         return
     yield forest_of(map(sp.together, solution))
-    if any(u.has(sp.sin, sp.cos) for u in solution):
-        yield forest_of(
-            distributed(TR8(TR8(u))) if len(u.free_symbols) == 1 else u for u in solution
-        )
+    yield forest_of(terms.modes(u, problem.variables) for u in solution)
     for x in problem.variables:
         # x as a function of its natural coordinate, which then is a position.
         if x != stage.symbol and (z := terms.natural_coordinate(problem, x)) not in (x, sp.log(x)):

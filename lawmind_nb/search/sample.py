@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from lawmind_nb.search.taylor import Array, constant, univariate
-from lawmind_nb.search.tree import Forest, Tree
+from lawmind_nb.search.tree import Forest, Tree, tree_of
 
 _GROWS_ALONG_REAL = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.coth, sp.csch, sp.erf, sp.erfc)
 _GROWS_ALONG_IMAGINARY = (sp.sin, sp.cos, sp.tan, sp.sec, sp.cot, sp.csc, sp.erf, sp.erfc)
@@ -15,7 +15,7 @@ _TAME = 5.0  # arguments past this make functions saturate or swamp each other
 
 def sample(
     forest: Forest,
-    origins: Mapping[sp.Symbol, complex],
+    origins: Mapping[sp.Symbol, sp.Expr],
     near: Mapping[sp.Symbol, complex],
     fixed: Mapping[sp.Symbol, complex],
     count: int,
@@ -31,13 +31,14 @@ def sample(
 
     def draw(size: int, shrink: Array) -> dict[sp.Symbol, Array]:
         points = {symbol: constant(value) for symbol, value in fixed.items()}
-        for (symbol, origin), (along, across) in zip(origins.items(), shrink, strict=True):
-            radius = random.uniform(0.1 if real else 0.6, 1.3, size) * along
-            angle = random.uniform(-turn, turn, size) * across
-            points[symbol] = constant(origin + radius * np.exp(1j * angle))
         for symbol, value in near.items():
             re, im = random.uniform(-0.3, 0.3, (2, size))
             points[symbol] = constant(value + (value or 1) * (re + 1j * im * (not real)))
+        for (symbol, origin), (along, across) in zip(origins.items(), shrink, strict=True):
+            radius = random.uniform(0.1 if real else 0.6, 1.3, size) * along
+            angle = random.uniform(-turn, turn, size) * across
+            centre = univariate(0).evaluate(tree_of(origin), points, {})
+            points[symbol] = centre + radius * np.exp(1j * angle)
         return points
 
     points = draw(count, np.ones((len(origins), 2)))

@@ -85,6 +85,17 @@ def _shared(forest: Forest) -> list[tuple[int, ...]]:
     return list(groups)
 
 
+def coefficient_slots(forest: Forest) -> list[Slot]:
+    """A factor on each term of each sum, and nothing else: no two of them do the same job."""
+    every, places = nodes(forest), set(roots(forest))
+    for position, node in every.items():
+        below = [p for p, _ in children(position, node)]
+        places |= set(
+            below if node.head == "+" else [] if isinstance(node.head, str) else below[-1:]
+        )
+    return [Slot((p,), "*") for p in sorted(places) if every[p].head != "+"]
+
+
 def root_slots(forest: Forest, operator: str, terms: Iterable[sp.Expr]) -> list[Slot]:
     return [Slot((root,), operator, term) for term in terms for root in roots(forest)]
 

@@ -24,7 +24,7 @@ def smooth(problem: Problem) -> Iterator[Generalisation]:
     conditions = []
     for term, data in filter(None, map(data_of, faces[0].own)):
         if not any(term.orders):
-            data = _reflected(faces[0], term.unknown, data)
+            data = _reflected(problem, faces[0], term.unknown, data)
         for variable in problem.variables:
             data = _smoothed(problem, data, variable, width)
         conditions.append(Relation(term.symbol - data, (term,)))
@@ -39,7 +39,7 @@ def smooth(problem: Problem) -> Iterator[Generalisation]:
         )
 
 
-def _reflected(seed: Seed, unknown: int, data: sp.Expr) -> sp.Expr:
+def _reflected(problem: Problem, seed: Seed, unknown: int, data: sp.Expr) -> sp.Expr:
     """On a half-line, data continued across the boundary: odd about a value, even about a slope."""
     sides = [pair for pair in map(data_of, seed.sides) if pair and pair[0].unknown == unknown]
     if len(sides) != 1 or sum(sides[0][0].orders) > 1 or len(sides[0][0].at) != 1:
@@ -47,8 +47,23 @@ def _reflected(seed: Seed, unknown: int, data: sp.Expr) -> sp.Expr:
     term, value = sides[0]
     ((x, place),) = term.at
     value, mirrored = value.subs(seed.variable, seed.origin), data.subs(x, 2 * place - x)
-    beyond = mirrored + 2 * value * (x - place) if any(term.orders) else 2 * value - mirrored
+    if any(term.orders):
+        beyond = mirrored + 2 * value * (x - place)
+    else:
+        beyond = value + (value - mirrored) * sp.exp(-_drift(problem, x) * (x - place))
     return data + (beyond - data) * sp.Heaviside(place - x)
+
+
+def _drift(problem: Problem, x: sp.Symbol) -> sp.Expr:
+    """The ratio of the first x-derivative to the second. An image across a boundary tilts by it."""
+    equation, axis = problem.equations[0], problem.variables.index(x)
+    factors = {
+        t.orders[axis]: equation.residual.diff(t.symbol)
+        for t in equation.terms
+        if sum(t.orders) == t.orders[axis]
+    }
+    ratio = factors.get(1, sp.S.Zero) / factors.get(2, sp.oo)
+    return ratio if ratio.free_symbols <= dict(problem.parameters).keys() else sp.S.Zero
 
 
 def _smoothed(problem: Problem, data: sp.Expr, x: sp.Symbol, width: sp.Symbol) -> sp.Expr:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import sympy as sp
 
@@ -10,7 +10,7 @@ from lawmind_nb.problem import Problem, Relation, Term
 from lawmind_nb.search.events import Solution
 from lawmind_nb.search.generalise import Generalisation, fresh_symbols
 from lawmind_nb.search.seeds import Seed, seeds
-from lawmind_nb.search.terms import coefficient_shapes, source, split
+from lawmind_nb.search.terms import coefficient_shapes, modes, source, split
 from lawmind_nb.search.tidy import tidy
 from lawmind_nb.verify import residual
 
@@ -21,36 +21,77 @@ Data = dict[tuple[int, int], sp.Expr]
 class Part:
     """The same equations with one source term and no data, or one term of data and no source."""
 
-    problem: Problem
-    detours: Callable[[], Iterator[Generalisation]] | None = None  # None if it has the source
+    shape: sp.Expr
+    pose: Callable[[sp.Expr], Problem]  # the part's problem, with any term in place of the shape
+    weight: sp.Expr | None = None  # where the data says it outright
+
+    def ways(self) -> Iterator[Generalisation]:
+        """The part itself; then with exp(k x) for its profile, which may only split and travel."""
+        problem = self.pose(self.shape)
+        yield Generalisation(problem, lambda u: u, "", "")
+        start = seeds(problem)[0].variable
+        space = [v for v in problem.variables if self.shape.has(v) and v != start]
+        orders = [term.orders for equation in problem.equations for term in equation.terms]
+        highest = dict(zip(problem.variables, map(max, zip(*orders, strict=True)), strict=True))
+        if len(space) != 1 or highest[space[0]] > highest[start]:  # then it would spread
+            return
+        x, k = space[0], next(fresh_symbols(problem, "k"))
+        rest, profile = self.shape.as_independent(x, as_Add=False)
+        for envelope in [sp.S.One, *coefficient_shapes(problem, [x])]:
+            wave = self.pose(rest * envelope * sp.exp(k * x))
+            yield Generalisation(
+                replace(wave, parameters=(*wave.parameters, (k, sp.S.One))),
+                partial(_with_profile, k, x, profile / envelope),
+                f"Here exp({k}*{x}) stands for the profile {profile / envelope}.",
+                "",
+            )
 
 
-def parts(problem: Problem) -> list[Part]:
-    faces = seeds(problem)
-    if not faces:
-        return []
+def _unforced(problem: Problem) -> Problem:
     free = tuple(Relation(e.residual - source(e), e.terms) for e in problem.equations)
-    found = {}
-    for index, equation in enumerate(problem.equations):
-        for shape, weight in split(source(equation), problem.variables).items():
-            forced = Relation(free[index].residual + weight * shape, equation.terms)
-            equations = (*free[:index], forced, *free[index + 1 :])
-            part = Part(_posed(replace(problem, equations=equations), faces[0], {}))
-            found[part.problem] = part
+    return replace(problem, equations=free)
+
+
+def source_parts(problem: Problem) -> list[Part]:
+    unforced, seed = _unforced(problem), seeds(problem)[0]
+
+    def pose(index: int, weight: sp.Expr, shape: sp.Expr) -> Problem:
+        equations = list(unforced.equations)
+        equations[index] = Relation(
+            equations[index].residual + weight * shape, equations[index].terms
+        )
+        return _posed(replace(problem, equations=tuple(equations)), seed, {})
+
+    return [
+        Part(shape, partial(pose, index, weight))
+        for index, equation in enumerate(problem.equations)
+        for shape, weight in split(source(equation), problem.variables).items()
+    ]
+
+
+def data_parts(problem: Problem, base: Solution) -> list[Part]:
+    """One for each term by which the base misses the conditions."""
+    faces, unforced = seeds(problem), _unforced(problem)
+
+    def terms(data: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+        return split(modes(data, problem.variables), problem.variables)
+
+    def pose(seed: Seed, key: tuple[int, int], shape: sp.Expr) -> Problem:
+        return _posed(unforced, seed, {key: shape})
+
     if faces[0].complete:
-        wanted = [(faces[0], key, faces[0].given[key]) for key in faces[0].needed]
-    else:
+        return [
+            Part(shape, partial(pose, faces[0], key), weight)
+            for key in faces[0].needed
+            for shape, weight in terms(faces[0].given[key]).items()
+        ]
+    parts = []
+    for seed in faces:
         # Data on one face is reached from the opposite one, where a piece may start at zero.
-        wanted = []
-        for seed in faces:
-            home = next((f for f in faces if f.variable == seed.variable and f is not seed), seed)
-            wanted += [(home, key, source(c)) for c in seed.own for key in home.needed]
-    unforced = replace(problem, equations=free)
-    for seed, key, data in wanted:
-        for shape in split(data, problem.variables):
-            posed = _posed(unforced, seed, {key: shape})
-            found[posed] = Part(posed, partial(_as_waves, unforced, seed, key, shape))
-    return list(found.values())
+        home = next((f for f in faces if f.variable == seed.variable and f is not seed), seed)
+        misses = dict.fromkeys(s for c in seed.own for s in terms(residual(problem, c, base)))
+        parts += [Part(shape, partial(pose, home, key)) for shape in misses for key in home.needed]
+    return parts
 
 
 def _posed(problem: Problem, seed: Seed, data: Data) -> Problem:
@@ -67,46 +108,35 @@ def _posed(problem: Problem, seed: Seed, data: Data) -> Problem:
     return replace(problem, parameters=parameters, conditions=tuple(conditions))
 
 
-def _as_waves(
-    problem: Problem, seed: Seed, key: tuple[int, int], shape: sp.Expr
-) -> Iterator[Generalisation]:
-    """Let exp(k x) stand for the profile. If it only splits and travels, so does any profile."""
-    variables = [variable for variable in problem.variables if shape.has(variable)]
-    if len(variables) != 1 or len(seed.needed) < 2:
-        return
-    x, k = variables[0], next(fresh_symbols(problem, "k"))
-    wider = replace(problem, parameters=(*problem.parameters, (k, sp.S.One)))
-    for envelope in [sp.S.One, *coefficient_shapes(problem, [x])]:
-        yield Generalisation(
-            _posed(wider, seed, {key: envelope * sp.exp(k * x)}),
-            partial(_with_profile, k, x, shape / envelope),
-            f"Here exp({k}*{x}) stands for the profile {shape / envelope}.",
-            "",
-        )
-
-
 def _with_profile(k: sp.Symbol, x: sp.Symbol, profile: sp.Expr, u: sp.Expr) -> sp.Expr:
     """k**n exp(k z) becomes the n-th derivative of the profile at z. Anything else, nan."""
-    from sympy.integrals.manualintegrate import manualintegrate
-
     waves = u.replace(lambda e: e.is_Function and e.has(k), lambda e: e.rewrite(sp.exp))
     total = sp.S.Zero
     for shape, weight in split(sp.expand(waves), [k]).items():
         exponent = sp.expand(sp.Add(*(e.args[0] for e in shape.atoms(sp.exp))))
         base, n = shape.replace(sp.exp, lambda _: sp.S.One).as_coeff_exponent(k)
-        if base != 1 or not n.is_Integer or n < -1 or (z := sp.expand(exponent / k)).has(k):
+        if base != 1 or not n.is_Integer or (z := exponent.diff(k)).has(k):
             return sp.nan
-        wave = manualintegrate(profile, x) if n < 0 else profile.diff((x, n))
-        total += sp.nan if wave.has(sp.Integral) else weight * wave.subs(x, z)
+        total += weight * sp.exp(exponent.subs(k, 0)) * _derivative(profile, x, n).subs(x, z)
     return total
+
+
+@lru_cache(maxsize=64)
+def _derivative(profile: sp.Expr, x: sp.Symbol, n: int) -> sp.Expr:
+    """A negative n integrates, by the textbook rules only: those fail quickly."""
+    from sympy.integrals.manualintegrate import manualintegrate
+
+    if n >= 0:
+        return profile.diff((x, n))
+    integral = manualintegrate(_derivative(profile, x, n + 1), x)
+    return sp.nan if integral.has(sp.Integral) else integral
 
 
 def weights(problem: Problem, base: Solution, pieces: Sequence[Solution]) -> list[sp.Expr] | None:
     """Multiples of the pieces that, added to the base, meet the conditions term by term."""
-    faces = seeds(problem)
     unknowns = [sp.Dummy() for _ in pieces]
     equations: list[sp.Expr] = []
-    for condition in faces[0].own if faces[0].complete else problem.conditions:
+    for condition in problem.conditions:
         free = Relation(condition.residual - source(condition), condition.terms)
         sums = _values(problem, condition, base)
         for weight, piece in zip(unknowns, pieces, strict=True):
@@ -115,7 +145,7 @@ def weights(problem: Problem, base: Solution, pieces: Sequence[Solution]) -> lis
         equations += sums.values()
     for solution in sp.linsolve(equations, unknowns) if unknowns else [()]:
         chosen = (weight.xreplace(dict.fromkeys(unknowns, sp.S.Zero)) for weight in solution)
-        return [tidy(weight if weight.is_Rational else sp.factor(weight)) for weight in chosen]
+        return [tidy(weight if weight.is_Rational else sp.cancel(weight)) for weight in chosen]
     return None
 
 
@@ -126,5 +156,5 @@ def _values(problem: Problem, condition: Relation, solution: Solution) -> dict[s
     value = residual(problem, Relation(condition.residual, terms), solution)
     value = value.rewrite(sp.cosh, sp.exp).rewrite(sp.sinh, sp.exp) if far else value
     limit = {name: sp.Dummy(positive=True) for name in value.free_symbols} | far
-    values = split(sp.expand(value, log=False), problem.variables)
+    values = split(modes(sp.expand(value, log=False), problem.variables), problem.variables)
     return {shape: c for shape, c in values.items() if not far or shape.xreplace(limit) != 0}

@@ -131,7 +131,9 @@ class Recogniser:
             raise Unrecognised
         slope = _derivative(rest)
         for k in range(1, len(slope)):
+            bulk = abs(slope[k]) + abs(slope[:k]) @ abs(rest[k:0:-1])
             slope[k] -= slope[:k] @ rest[k:0:-1]
+            slope[k] *= abs(slope[k]) > _FIT * bulk
         return self.numbers.exact(theta[low]) * self.step**low * self.factor(_integral(slope))
 
     def _monomial(self, slope: Array) -> sp.Expr:
@@ -242,7 +244,7 @@ class Recogniser:
         total = sp.S.Zero
         while modes:
             (rate, k), weight = modes.popitem()
-            partner = self._partner(rate, [r for r, n in modes if n == k], size, len(groups) == 2)
+            partner = self._partner(rate, [r for r, n in modes if n == k], size)
             if partner is None:
                 mode = self.numbers.exact(weight) * sp.exp(self.numbers.exact(rate) * self.step)
             else:
@@ -254,19 +256,14 @@ class Recogniser:
             total += mode * self.step**k
         return total
 
-    def _partner(
-        self, rate: complex, others: list[complex], size: float, alone: bool
-    ) -> complex | None:
+    def _partner(self, rate: complex, others: list[complex], size: float) -> complex | None:
         """The rate that makes a real wave with this one, or with which it solves a quadratic."""
         for wanted in (np.conj(rate), -rate):
             for other in others:
                 if abs(other - wanted) < 1e-6 * size:
                     return other
-        try:
-            self.numbers.exact(rate)
-        except Unrecognised:
-            return others[0] if others and (alone or len(others) == 1) else None
-        return None
+        strangers = [r for r in (rate, *others) if not self.numbers.knows(r)]
+        return strangers[1] if strangers[1:] and strangers[0] == rate else None
 
     def _riccati(self, y: Array) -> list[tuple[sp.Expr, sp.Expr]]:
         """Pairs (g, n) with y = Σ n g'/g, where y' is quadratic in y: tangents, logistic curves."""

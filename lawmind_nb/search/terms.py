@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import product
 
 import sympy as sp
+from sympy.simplify.fu import TR8
 
 from lawmind_nb.problem import Problem, Relation
 from lawmind_nb.search.seeds import Seed
@@ -29,6 +30,21 @@ def source(relation: Relation) -> sp.Expr:
     return relation.residual.xreplace({term.symbol: sp.S.Zero for term in relation.terms})
 
 
+def modes(expression: sp.Expr, variables: Collection[sp.Symbol]) -> sp.Expr:
+    """Products of sines and cosines of one variable, as sums."""
+    total = []
+    for term in sp.Add.make_args(distributed(expression)):
+        for variable in variables:
+            rest, own = term.as_independent(variable, as_Add=False)
+            waves = [
+                f for f in sp.Mul.make_args(own) if f.as_base_exp()[0].func in (sp.sin, sp.cos)
+            ]
+            if waves and not (wave := sp.Mul(*waves)).is_Function:
+                term = rest * (own / wave) * TR8(TR8(wave))
+        total.append(term)
+    return distributed(sp.Add(*total))
+
+
 def shapes(expressions: Iterable[sp.Expr], variables: Collection[sp.Symbol]) -> list[sp.Expr]:
     """The terms without their coefficients, with powers of sums multiplied out."""
     found = (shape for e in expressions for shape in split(opened(e), variables))
@@ -41,8 +57,10 @@ def closure(problem: Problem, seed: Seed) -> list[sp.Expr]:
     space = [v for v in problem.variables if v != seed.variable]
     forcing = shapes(map(source, problem.equations), space)
     rates = [term.diff(seed.variable, n).xreplace(at_origin) for term in forcing for n in range(3)]
-    fresh = list(dict.fromkeys([sp.S.One, *shapes([*seed.given.values(), *rates], space)]))
-    linear, longest = is_linear(problem), max(map(length, fresh))
+    linear, starts = is_linear(problem), [*seed.given.values(), *rates]
+    starts = [modes(e, space) for e in starts] if linear else starts
+    fresh = list(dict.fromkeys([sp.S.One, *shapes(starts, space)]))
+    longest = max(map(length, fresh))
     rounds = [fresh]
     while fresh:
         found = [shape for earlier in rounds for shape in earlier]
@@ -114,8 +132,10 @@ def products(problem: Problem) -> list[list[sp.Expr]]:
         others = set(problem.variables) - {variable}
         own = (sp.expand_power_exp(t).as_independent(*others, as_Add=False)[0] for t in whole)
         own = (f.as_independent(variable, as_Add=False)[1] for f in own)
-        basic = dict.fromkeys([sp.S.One, variable, *own])
-        factors.append(basic | dict.fromkeys([] if is_linear(problem) else [f**2 for f in basic]))
+        basic = list(dict.fromkeys([sp.S.One, variable, *own]))
+        degree = max(sp.degree(f, variable) for f in basic if f.is_polynomial(variable))
+        squares = [] if is_linear(problem) else [f**2 for f in basic]
+        factors.append(dict.fromkeys([*basic, *squares, *(variable**n for n in range(degree + 2))]))
     combined = sorted((sp.Mul(*parts) for parts in product(*factors)), key=length)
     return [whole, list(dict.fromkeys([*whole, *mixed, *combined[: 2 * _MOST]]))]
 

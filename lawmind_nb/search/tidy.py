@@ -151,31 +151,30 @@ def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 @lru_cache(maxsize=4096)
-def _common(e: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """A sum as what its terms have in common, denominators included, times the rest."""
+def _common(e: sp.Expr) -> tuple[list[sp.Expr], sp.Expr]:
+    """A sum as the factors that its terms have in common, denominators included, and the rest."""
     numbers, rests = zip(*(term.as_coeff_Mul(rational=True) for term in e.args), strict=True)
     powers = [dict(map(_power_of, sp.Mul.make_args(rest))) for rest in rests]
-    common = sp.Rational(reduce(sp.igcd, (n.p for n in numbers)), sp.ilcm(*(n.q for n in numbers)))
-    factors = [-common if all(n < 0 for n in numbers) else common]
+    number = sp.Rational(reduce(sp.igcd, (n.p for n in numbers)), sp.ilcm(*(n.q for n in numbers)))
+    factors = [-number if all(n < 0 for n in numbers) else number]
     for base in dict.fromkeys(base for term in powers for base in term):
         factors.append(base ** min(term.get(base, 0) for term in powers))
-    common = sp.Mul(*factors)
-    if common == 1:
-        return common, e
-    rest = sp.Add(*(term / common for term in e.args))
-    return common, min(rest, distributed(rest), key=length)
+    if not (factors := [factor for factor in factors if factor != 1]):
+        return [], e
+    rest = sp.Add(*(sp.Mul(term, *(1 / factor for factor in factors)) for term in e.args))
+    return factors, min(rest, distributed(rest), key=length)
 
 
 def _gathered(e: sp.Expr) -> sp.Expr:
-    """The common factor taken out of each sum in a product."""
+    """The common factors taken out of each sum in a product."""
     factors = []
     for factor in sp.Mul.make_args(e):
         base, power = _power_of(factor)
-        common, rest = _common(base) if base.is_Add else (sp.S.One, base)
-        if common == 1 or not (power.is_Integer or common.is_positive):
-            factors.append(factor)
+        common, rest = _common(base) if base.is_Add else ([], base)
+        if common and (power.is_Integer or all(part.is_positive for part in common)):
+            factors += [part**power for part in (*common, rest)]
         else:
-            factors += [common**power, rest**power]
+            factors.append(factor)
     return e if len(factors) == len(sp.Mul.make_args(e)) else _merged(sp.Mul(*factors))
 
 
