@@ -16,10 +16,9 @@ from lawmind_nb.search.events import StageKind, StageOpened, Stopped
 from lawmind_nb.search.guided import guided
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.seeds import seeds
-from lawmind_nb.search.slots import roots
 from lawmind_nb.search.stage import Candidate, Stage, State
 from lawmind_nb.search.tidy import length
-from lawmind_nb.search.tree import Forest, Insertion, insert, nodes, tree_of
+from lawmind_nb.search.tree import Forest, Insertion, insert, nodes, roots, tree_of
 
 Moves = tuple[Insertion, ...]  # the positions of each refer to the tree that the one before leaves
 

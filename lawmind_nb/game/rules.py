@@ -11,7 +11,7 @@ from lawmind_nb.problem import Problem, ProblemError
 from lawmind_nb.search.events import Solution
 from lawmind_nb.search.seeds import seeds
 from lawmind_nb.search.tidy import polish
-from lawmind_nb.search.tree import Forest, Insertion, forest_of, insert, nodes
+from lawmind_nb.search.tree import Forest, Insertion, Tree, forest_of, insert, nodes
 from lawmind_nb.verify import Check, Verdict, verify
 
 MOST_NODES = 200
@@ -102,8 +102,8 @@ def advanced(turn: Turn) -> Iterator[Turn]:
     if not turn.proved or turn.won:
         raise ProblemError("The next stage opens once both checks of this one are proved.")
     own, tidied = insert(turn.forest, ()), forest_of(polished(turn, turn.solution))
-    forest = tidied if len(nodes(tidied)) + _SPARE_NODES < len(nodes(own)) else own
-    opening = turn.holding(forest)
+    spare = 0 if Tree(sp.S.Zero) in nodes(own).values() else _SPARE_NODES  # 0 + ... always goes
+    opening = turn.holding(tidied if len(nodes(tidied)) + spare < len(nodes(own)) else own)
     yield from judged(replace(opening, accepted=(*turn.accepted, opening.solution)))
 
 

@@ -138,8 +138,8 @@ class Game(w.Box):  # type: ignore[misc]
         for part in (self.form, self.buttons["Hint"]):
             mark(part, "hidden", turn.proved)
         mark(self._ending, "hidden", not turn.proved)
-        self.buttons["Insert"].description = "Next stage" if turn.proved else "Insert"
-        mark(self.buttons["Insert"], "hidden", turn.won)
+        onward = "✓ Solved" if turn.won else "Next stage"
+        self.buttons["Insert"].description = onward if turn.proved else "Insert"
         self.buttons["Undo"].disabled = self.buttons["Start again"].disabled = len(turns) == 1
 
     def _draw_tree(self) -> None:

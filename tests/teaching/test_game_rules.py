@@ -51,6 +51,18 @@ def test_solving_the_equation_is_not_enough():
         match.advance()
 
 
+def test_the_next_stage_keeps_the_players_tree_unless_it_is_cluttered():
+    neat, cluttered = start(*HEAT), start(*HEAT)
+    neat.move(Insertion((1,), "/", sp.exp(t)))
+    for terminal in (sp.exp(t), sp.exp(-2 * t)):
+        cluttered.move(Insertion((1,), "*", terminal))
+    own = neat.turn.forest
+    for match in (neat, cluttered):
+        match.advance()
+    assert neat.turn.forest == own
+    assert cluttered.turn.forest == forest_of([sp.exp(-t) * sp.sin(x)])
+
+
 def test_undo_crosses_stages_and_stops_at_the_start():
     match = start(*HEAT)
     opening = match.turn
