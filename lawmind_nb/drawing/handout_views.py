@@ -29,7 +29,7 @@ _CHECKS = {
     ("symbolic", "undecided"): ("open", "? no proof found"),
 }
 _COLUMN, _WIDE = 17, 48  # ems
-_LONGEST_LATEX = 700  # characters
+_LONG_LATEX, _LONGEST_LATEX = 200, 700  # characters; a long formula is set smaller
 _MOST_TERMINALS, _MOST_INSERTIONS, _MOST_NODES = 12, 4, 400
 # The card is written for MathJax: its text, which is passed over, or one of its formulas.
 _MARKUP = re.compile(
@@ -196,6 +196,10 @@ class Views:
             yield self._formula(statement_latex(problem, relation), ems)
 
     def _formula(self, source: str, ems: float) -> str:
+        if len(source) > _LONGEST_LATEX:
+            return "<p>Too long to typeset here.</p>"
+        if len(source) > _LONG_LATEX:
+            return f'<div class="formula small">{self._lines(source, ems / 0.7)}</div>'
         return f'<div class="formula">{self._lines(source, ems)}</div>'
 
     def _lines(self, source: str, ems: float) -> str:
@@ -204,8 +208,6 @@ class Views:
         return self._set[source, ems]
 
     def _typeset(self, source: str, ems: float) -> str:
-        if len(source) > _LONGEST_LATEX and ems <= _COLUMN:
-            return "<p>Too long to typeset here.</p>"
         try:
             return "<br>".join(map(self._formulas, broken(source, ems)))
         except (ValueError, RecursionError):  # Matplotlib knows only a part of LaTeX
