@@ -62,7 +62,8 @@ def test_it_runs_top_to_bottom(path, tmp_path, monkeypatch):
             assert proved is not bool({"unsolved", "exercise", "wrong"} & set(tags(cell))), (
                 cell.source
             )
-    assert 'law-failure">' not in str(notebook.metadata.get("widgets"))
+    # A panel that cannot draw a step says so in place, and raises nothing.
+    assert "Cannot show this step" not in str(notebook.metadata["widgets"])
 
 
 def test_each_exercise_accepts_its_answer():
