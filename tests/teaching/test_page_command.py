@@ -1,0 +1,8 @@
+from lawmind_nb import page
+from lawmind_nb.cli import BAD_INPUT, main
+
+
+def test_without_voila_it_says_how_to_get_it(monkeypatch, capsys):
+    monkeypatch.setattr(page, "find_spec", lambda name: None)
+    assert main(["page"]) == BAD_INPUT
+    assert "pip install voila" in capsys.readouterr().err
