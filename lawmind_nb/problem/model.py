@@ -16,6 +16,10 @@ Values = tuple[tuple[sp.Symbol, sp.Expr], ...]
 class ProblemError(ValueError):
     """Input that cannot be read or makes no sense. The message names the cause and the place."""
 
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows. The mistake is in the user's text, so our frames would not help."""
+        return [f"ProblemError: {self}"]
+
     placed = False  # whether the message already points at a place in the text
 
 

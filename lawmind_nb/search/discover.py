@@ -1,7 +1,7 @@
 """The one generator behind every search."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from lawmind_nb.search.guided import guided
 from lawmind_nb.search.lines import lines
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.seeds import leaves_freedom, seeds
-from lawmind_nb.search.stage import State
+from lawmind_nb.search.stage import TOLERANCE, Candidate, Stage, State
 from lawmind_nb.search.stages import OutOfBudget, Run, Stream, activate_constants, then
 from lawmind_nb.verify import check_conditions, prove_zero
 
@@ -47,7 +47,7 @@ def discover(problem: Problem, options: Options) -> Iterator[Event]:
 
 
 def _wanted(run: Run, stream: Stream) -> Stream:
-    """Pass over repeats, the solutions to be skipped, and those that the paper's rule cannot use."""
+    """Pass over repeats, solutions to be skipped, and those that the paper's rule cannot use."""
     passed: list[State] = []
     reference = dict(run.problem.parameters) if run.options.conditions == "reference" else {}
     for item in stream:
@@ -71,9 +71,10 @@ def _differ(one: State, other: State) -> bool:
 def _solved(state: State, options: Options) -> Stopped:
     reason = "The equations and all the conditions are proved symbolically."
     if options.constants != "all" and len(state.constants) < options.constants:
-        reason += f" Only {len(state.constants)} of the {options.constants} free constants could be brought in."
+        reason += f" Only {len(state.constants)} of {options.constants} free constants were found."
+    # The paper's rule may have led to an exact answer all the same.
     exact, assumptions = state.exact, state.assumptions
-    if not exact:
+    if not exact and _looks_exact(state):
         check = check_conditions(state.problem, state.solution, state.constants)
         if exact := check.outcome == "proved":
             assumptions = tuple(dict.fromkeys(assumptions + check.assumptions))
@@ -86,6 +87,15 @@ def _solved(state: State, options: Options) -> Stopped:
         assumptions,
         leaves_freedom(state.problem),
     )
+
+
+def _looks_exact(state: State) -> bool:
+    stage = Stage(replace(state, exact=True), "assembly")
+    with np.errstate(all="ignore"):
+        misfits = stage.condition_misfits(
+            Candidate((), stage.forest, state.constants), state.problem.conditions
+        )
+    return not any(misfit > TOLERANCE for misfit in misfits)
 
 
 @dataclass
@@ -119,9 +129,11 @@ class _Progress:
         elif self.defeat is not None:
             condition = relation_text(self.problem, self.problem.conditions[self.defeat])
             reason += f" The best candidate solves the equation but fails {condition}."
-            reason += " Check that the conditions agree where they meet; if not, the solution is likely an infinite series."
+            reason += " Data that does not fit its boundaries needs an infinite series."
+            reason += " Try a finite sum of modes that do."
         elif not seeds(self.problem):
-            reason += " No condition gives data on a whole line, such as t = 0, to start from. Try adding one."
+            reason += " Data on a curve or at a point is not supported as a start."
+            reason += " Add a condition that fixes one variable, such as u(x,0) = ...."
         elif not self.unproved:
             reason += " Try simpler data, or check an answer of your own with verify()."
         return Stopped(

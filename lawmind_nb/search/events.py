@@ -1,6 +1,7 @@
 """What a search reports. A trace is these events in order:
 
-    Started (Seeded (StageOpened Pruned* (Proposed Checked+ Pruned*)* (Accepted | Backtracked))*)* Stopped
+    trace = Started (Seeded stage*)* Stopped
+    stage = StageOpened (Pruned | Proposed Checked+)* (Accepted Backtracked? | Backtracked)
 
 A stage that is taken up again after backtracking is opened again, under the same number.
 """

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, islice
+from itertools import islice
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from lawmind_nb.search.law import Law, System, Thetas
 from lawmind_nb.search.slots import Slot
-from lawmind_nb.search.spans import NOISE, beyond, parallel_classes, spanning_sets
+from lawmind_nb.search.spans import NOISE, parallel_classes, spanning_sets
 from lawmind_nb.search.taylor import Array
 from lawmind_nb.search.tree import Tree, nodes
 
@@ -88,7 +88,7 @@ class Growth(Generic[Found]):
     ) -> list[int]:
         """Of slots that move the unknown alike, keep those that could give different terminals."""
         total, bulk = total[:, : self.law.count], bulk[:, : self.law.count]
-        weights = 1 / (np.nanmedian(bulk, axis=0) + 1e-300)
+        weights = 1 / (np.sort(bulk, axis=0)[len(bulk) // 3] + 1e-300)
         lengths = np.linalg.norm(total * weights, axis=1)
         alive = np.flatnonzero(lengths > NOISE * np.linalg.norm(bulk * weights, axis=1))
         every = nodes(self.law.forest)
@@ -98,6 +98,7 @@ class Growth(Generic[Found]):
             if node.head != "*" and all(n.children or n.head.is_number for n in node.walk())
             for offset in range(1, node.size)
         }
+        shifted = self.law.axes if self.law.marches else []
         kept: dict[object, int] = {}
         for n, members in enumerate(parallel_classes((total * weights)[alive].T / lengths[alive])):
             for index in map(int, alive[members]):
@@ -106,13 +107,11 @@ class Growth(Generic[Found]):
                     slot.positions if slot.positions[0] in inside_number else len(slot.positions)
                 )
                 key = n, owners[index], slot.operator, slot.term, place
-                # A factor goes as far out as it can, and a shift as near as it can to the variable.
-                node = every[slot.positions[0]]
-                if key not in kept or (
-                    slot.shift and any(Tree(v) in node.walk() for v in self.law.axes)
-                ):
-                    kept[key] = index
-        return sorted(kept.values())
+                kept.setdefault(key, index)
+                # A shift may belong outside the factors around its variable, or inside them.
+                if slot.shift and any(Tree(v) in every[slot.positions[0]].walk() for v in shifted):
+                    kept[key, "innermost"] = index
+        return sorted(set(kept.values()))
 
     def start(self, indices: Sequence[int]) -> Series:
         return {int(n): np.zeros(_ORDERS, complex) for n in indices}
@@ -167,17 +166,17 @@ class Growth(Generic[Found]):
         for _ in range(25):
             if (system := balance(self.system(series, 0))) is None:
                 return
-            converged = np.linalg.norm(system.target) <= 1e-12 * system.size
+            if (miss := np.linalg.norm(system.target)) <= 1e-12 * system.size:
+                yield from self._fewest(system, values)
+                return
             change = np.linalg.lstsq(system.matrix, system.target, rcond=1e-12)[0]
-            if converged or np.linalg.norm(system.matrix @ change) < 1e-3 * np.linalg.norm(
-                system.target
-            ):
-                break
+            if np.linalg.norm(system.matrix @ change) < 1e-3 * miss:
+                return  # as near as these terms can get
             values += change * system.columns
             for n, theta in series.items():
                 theta[0] = values[n]
-        if not converged:
-            return
+
+    def _fewest(self, system: Balanced, values: Array) -> Iterator[tuple[list[int], Found | None]]:
         target = system.matrix @ (values / np.where(system.columns > 0, system.columns, 1))
         noise = NOISE * system.size
         for indices in islice(spanning_sets(system.matrix, target, noise), 4):
@@ -233,96 +232,3 @@ def _within(matrix: Array, target: Array, noise: float) -> Array | None:
             break
         needed = large
     return change if np.linalg.norm(matrix @ change - target) <= noise else None
-
-
-def first_slopes(growth: Growth[Found]) -> Iterator[Series]:
-    """Where no condition fixes the first derivative, let one slot set off, or else two.
-
-    The residual at the origin is quadratic in their slopes, which are its roots or else are free.
-    """
-    if (still := balance(rest := growth.system({}, 0))) is None:
-        return
-
-    def residual(slopes: dict[int, float]) -> Array:
-        series = {n: _sloped(growth, n, p)[n] for n, p in slopes.items()}
-        return np.nan_to_num(growth.system(series, 0).residual - rest.residual) * still.rows
-
-    quadratics, imaginary = [], []
-    for n, owner in enumerate(growth.owners):
-        up, down = residual({n: 1}), residual({n: -1})
-        quadratics.append(
-            quadratic := np.column_stack([(up + down) / 2, (up - down) / 2, -still.target])
-        )
-        noise = NOISE * (
-            still.size + float(np.linalg.norm(quadratic) + 1 / (still.columns[n] or 1))
-        )
-        own = still.matrix[:, [n] if growth.law.depths[owner] > 1 else []]
-        left = beyond(own, quadratic)
-        _, sizes, (equation, *_) = np.linalg.svd(left, full_matrices=False)
-        if sizes[0] > noise:
-            misses = ((p, np.linalg.norm(left @ [p * p, p, 1])) for p in _roots(equation))
-            slopes = [p for p, miss in misses if miss < 10 * noise * (1 + abs(p)) ** 2]
-        elif own.any():
-            second = -np.linalg.lstsq(own, quadratic)[0][0] * still.columns[n]
-            slopes = _free_slopes(growth, n, second)
-        else:
-            continue
-        imaginary += [_sloped(growth, n, p) for p in slopes if abs(p.imag) > 1e-9]
-        yield from (_sloped(growth, n, p) for p in slopes if abs(p.imag) <= 1e-9)
-    for m, n in combinations(range(min(len(quadratics), 12)), 2):
-        a, b = quadratics[m], quadratics[n]
-        cross = residual({m: 1, n: 1}) - a[:, :2].sum(axis=1) - b[:, :2].sum(axis=1)
-        model = beyond(still.matrix[:, [m, n]], np.column_stack([a[:, :2], cross, b]))
-        for p, q in _real_zeros(np.vstack([model.real, model.imag]), NOISE * still.size):
-            yield _sloped(growth, m, p) | _sloped(growth, n, q)
-    yield from imaginary
-
-
-def _real_zeros(model: Array, noise: float) -> Iterator[tuple[float, float]]:
-    """Isolated (p, q), neither of them 0, at which model @ (p², p, p q, q², q, 1) vanishes."""
-    found: list[Array] = []
-    for point in np.array([[1.1, 0.9], [-0.9, 1.2], [1.2, -0.8], [-1.1, -1.3]]):
-        for _ in range(12):
-            p, q = point
-            miss = model @ [p * p, p, p * q, q * q, q, 1]
-            slope = model @ [[2 * p, 0], [1, 0], [q, p], [0, 2 * q], [0, 1], [0, 0]]
-            change, _, rank, _ = np.linalg.lstsq(slope, miss, rcond=1e-6)
-            point = point - change
-        new = all(abs(point - other).max() > 1e-6 for other in found)
-        if rank == 2 and np.linalg.norm(miss) < noise and abs(point).min() > 1e-6 and new:
-            found.append(point)
-            yield point[0], point[1]
-
-
-def _sloped(growth: Growth[Found], n: int, *coefficients: complex) -> Series:
-    series = growth.start([n])
-    series[n][1 : 1 + len(coefficients)] = coefficients
-    return series
-
-
-def _roots(polynomial: Array) -> list[complex]:
-    polynomial = np.where(abs(polynomial) > NOISE * abs(polynomial).max(), polynomial, 0)
-    roots = np.roots(polynomial).astype(complex)
-    # Rounding splits a double root, but leaves the mean accurate.
-    roots = [np.mean(roots[abs(roots - root) <= 1e-5 * abs(root)]) for root in roots]
-    return sorted(set(roots), key=lambda p: (-round(p.real, 6), -p.imag))
-
-
-def _free_slopes(growth: Growth[Found], n: int, second: Array) -> list[complex]:
-    """Slopes p that make θ linear, or the logarithm of a power: 3 θ1 θ3 = 4 θ2². Then 0 and 1.
-
-    `second` is θ2 as a polynomial in p.
-    """
-    second = np.where(abs(second) > NOISE * max(1, abs(second).max()), second, 0)
-    trials, third = [0, 1, -1, 2], []
-    for p in trials:
-        system = balance(growth.system(_sloped(growth, n, p, np.polyval(second, p)), 1))
-        if system is None or not system.matrix[:, n].any():
-            return []
-        third.append(
-            np.linalg.lstsq(system.matrix[:, [n]], system.target)[0][0] * system.columns[n]
-        )
-    left, right = 3 * np.append(np.polyfit(trials, third, 3), 0), 4 * np.convolve(second, second)
-    power = np.where(abs(left - right) > NOISE * (abs(left) + abs(right)).max(), left - right, 0)
-    special = [p for p in (*_roots(second), *_roots(power)) if abs(p.imag) < 1e-9 < abs(p)]
-    return [*special[:1], *([0j] if second[-1] else []), *special[1:], 1 + 0j]

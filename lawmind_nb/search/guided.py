@@ -10,11 +10,12 @@ import sympy as sp
 from lawmind_nb.problem import Relation
 from lawmind_nb.search.events import Pruned
 from lawmind_nb.search.freedom import novelty, widens
-from lawmind_nb.search.growth import Growth, balance, first_slopes
+from lawmind_nb.search.growth import Growth, balance
 from lawmind_nb.search.law import Law, Thetas, needs_real
 from lawmind_nb.search.numbers import Numbers, Unrecognised
 from lawmind_nb.search.pools import pools
-from lawmind_nb.search.seeds import is_finite
+from lawmind_nb.search.seeds import is_finite, strays
+from lawmind_nb.search.slopes import first_slopes
 from lawmind_nb.search.slots import Slot, nesting, with_imaginary
 from lawmind_nb.search.spans import NOISE, spanning_sets
 from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage
@@ -24,7 +25,7 @@ from lawmind_nb.search.tidy import absorb, total_length
 from lawmind_nb.search.tree import Forest, Insertion, forest_of, insert, roots
 
 Trials = Iterator[tuple[list[int], Candidate | None]]
-_RIVALS = 4  # sets of slots that compete for the shortest candidate
+_RIVALS = 8  # most sets of slots that compete for the shortest candidate
 
 
 def guided(stage: Stage) -> Offers:
@@ -118,39 +119,44 @@ class _Pool:
                 tried.append(indices)
                 if candidate is not None and candidate.tidied is not None:
                     found.append((self._cost(candidate), len(tried), candidate))
-                if found and (len(tried) >= found[0][1] + _RIVALS or min(found)[0] < before + 1.5):
+                # The longer the best so far, the more rivals it is worth waiting for.
+                if found and len(tried) - found[0][1] >= min(
+                    _RIVALS, int(min(found)[0] - before - 0.5)
+                ):
                     break
             tried = [indices for indices in tried if indices]
             if tried or not narrowed:
                 yield self._narrowed(tried, bool(found))
             if (unread := len(tried) - len(found)) > 0:
-                reason = "led to no series that could be read as a terminal."
-                yield Pruned(unread, f"{unread} of these {len(tried)} sets of slots {reason}")
+                which = f"{unread} of the {len(tried)} sets" if tried[1:] else "the one set"
+                yield Pruned(unread, f"No terminal could be read from {which} of slots tried.")
             if not found:
                 return
             narrowed, self.growth.patience = True, patience
             yield from (candidate for *_, candidate in sorted(found))
 
     def _cost(self, candidate: Candidate) -> float:
-        """Length, and a penalty for complex numbers and for standing still where one need not."""
-        solution, before = candidate.tidied or (), self.stage.state.solution
-        imaginary = any(u.has(sp.I) for u in solution) and not any(u.has(sp.I) for u in before)
+        """Length, and more for a new i or logarithm, or for standing still where one need not."""
+        after, before = sp.Tuple(*candidate.tidied or ()), sp.Tuple(*self.stage.state.solution)
+        new = sum(
+            cost for what, cost in ((sp.I, 20), (sp.log, 3)) if after.has(what) > before.has(what)
+        )
         seed = self.stage.state.seed
         free = self.stage.kind == "variable" and seed is not None and not seed.complete
-        still = free and not any(u.has(self.stage.symbol) for u in solution)
-        return total_length(solution) + 20 * imaginary + 10 * still
+        return total_length(after) + new + (10 if free and not after.has(self.stage.symbol) else 0)
 
     def _narrowed(self, tried: list[list[int]], found: bool) -> Pruned:
+        total = len(self.slots)
         kept = tuple(sorted({self.growth.kept[n] for indices in tried for n in indices}))
         if self.stage.kind == "constant":
             job = "move the solution in a new direction and leave the equation true"
         else:
             job = "cancel the residual at the sample points"
         if kept:
-            reason = f"The smallest sets of slots that can {job} use {len(kept)} of the {len(self.slots)}."
+            reason = f"The smallest sets of slots that can {job} use {len(kept)} of the {total}."
         else:
             reason = "No slot needs to move." if found else f"No set of these slots can {job}."
-        return Pruned(len(self.slots) - len(kept), reason, kept)
+        return Pruned(total - len(kept), reason, kept)
 
     def _trials(self) -> Trials:
         growth, seed = self.growth, self.stage.state.seed
@@ -202,6 +208,8 @@ class _Pool:
             candidate = Candidate(insertions, insert(self.forest, insertions), self.constants)
             if _plausible(self.stage, candidate):
                 solution, constants = absorb(self.stage.tidied(candidate.forest), self.constants)
+                if strays(self.stage.state.problem, solution):
+                    return None
                 if self.stage.kind != "constant" or widens(
                     self.stage, forest_of(solution), constants
                 ):

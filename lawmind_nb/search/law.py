@@ -110,6 +110,7 @@ class Law:
         self.forest, self.symbol, self.count = forest, symbol, count
         self.real = any(map(needs_real, problem.equations))
         axis = problem.variables.index(symbol) if symbol in problem.variables else None
+        self.marches = axis is not None
         about = (None, sp.S.Zero) if axis is None else (symbol, origin)
         self.rows = [row_of(relation, axis, *about) for relation in relations]
         self.axes = [variable for variable in problem.variables if variable != symbol]
@@ -278,7 +279,7 @@ class Law:
                     change = algebra.multiply(change, self._value(tree_of(slot.term), 0))
                 total[: len(change), n] += change[:, 0]
                 bulk[: len(change), n] += abs(change[:, 0])
-        # A derivative, or a value on a boundary, may be nothing but the rounding noise of the value.
+        # A derivative, or a value on a boundary, may be only the rounding noise of the value.
         return total, bulk + 1e-4 * np.tile(bulk[0, :, : self.count], len(self.blocks))
 
     def system(

@@ -1,18 +1,18 @@
 """The lines of attack on a problem, in the order in which they are tried."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count
+from itertools import count
 
 import sympy as sp
 
 from lawmind_nb.problem import Problem
 from lawmind_nb.search import generalise, superposition
-from lawmind_nb.search.events import Event, Seeded, Solution
+from lawmind_nb.search.events import Event, Pruned, Seeded, Solution
 from lawmind_nb.search.generalise import Generalisation
 from lawmind_nb.search.numbers import is_awkward
-from lawmind_nb.search.seeds import Seed, seeds
+from lawmind_nb.search.seeds import Seed, is_finite, seeds, strays
 from lawmind_nb.search.smoothing import smooth
 from lawmind_nb.search.stage import Bindings, Candidate, Stage, State
 from lawmind_nb.search.stages import Run, Stream, activate_coefficients, first, run_stage, then
@@ -29,16 +29,21 @@ def lines(run: Run) -> Stream:
         for seed in seeds(problem)[:1]:
             yield from _from_seed(run, problem, seed, dict(problem.parameters), "")
         return
-    if not (rough := generalise.rough_parts(problem)):
-        yield from _attacks(run, problem, "")
-    hidden = generalise.hide_profiles if rough else generalise.hide_numbers
-    for general in chain(hidden(problem), smooth(problem)):
-        yield from then(
-            _attacks(run, general.problem, general.note), partial(_restore, run, general)
-        )
+
+    def by_way_of(general: Generalisation) -> Stream:
+        return then(_attacks(run, general.problem, general.note), partial(_restore, run, general))
+
+    if generalise.rough_parts(problem):
+        for general in generalise.hide_profiles(problem):
+            yield from by_way_of(general)
+    else:
+        hidden = [by_way_of(general) for general in generalise.hide_numbers(problem)]
+        yield from _attacks(run, problem, "", *hidden)
+    for general in smooth(problem):
+        yield from by_way_of(general)
 
 
-def _attacks(run: Run, problem: Problem, note: str) -> Stream:
+def _attacks(run: Run, problem: Problem, note: str, hidden: Stream | None = None) -> Stream:
     """Each way is tried once, as early as it is likely to pay."""
     faces = seeds(problem)
     complete = bool(faces) and faces[0].complete
@@ -49,15 +54,19 @@ def _attacks(run: Run, problem: Problem, note: str) -> Stream:
     if complete:
         if any(len(split(source(c), problem.variables)) >= _MANY_TERMS for c in faces[0].own):
             yield from apart
-    elif faces[1:]:
+        if hidden is not None:
+            yield from _from_seed(run, problem, faces[0], _references(problem)[0], note, True)
+            yield from hidden
+    elif problem.conditions[1:] and faces:
         yield from fitted
-        if any(source(side) != 0 for side in faces[0].sides):
+        if any(map(source, faces[0].sides)) or not all(map(is_finite, problem.conditions)):
             yield from _from_seed(run, problem, faces[0], _references(problem)[0], note, True)
         yield from apart
     for seed in faces[: 1 if complete else 2]:
         yield from _direct(run, problem, seed, note)
     yield from apart
     yield from fitted
+    yield from hidden or ()
 
 
 def _references(problem: Problem) -> list[Bindings]:
@@ -86,7 +95,7 @@ def _direct(run: Run, problem: Problem, seed: Seed, note: str) -> Stream:
         references = [given, *(held for held in references if held != given)]
     for held in references:
         yield from _from_seed(run, problem, seed, held, note)
-    run.failed.add(problem)
+    run.failed.add(replace(problem, conditions=seed.own) if seed.complete else problem)
 
 
 def _from_seed(
@@ -178,5 +187,7 @@ def _assemble(
     yield Seeded(problem, stage.forest, (), (), note)
     forest = insert(stage.forest, insertions)
     opened = stage.opened(stage.forest, (i.terminal for i in insertions), "+", insertions)
-    candidate = Candidate(tuple(insertions), forest, {}, stage.tidied(forest))
-    yield from run_stage(run, stage, iter([opened, candidate]))
+    candidate = Candidate(tuple(insertions), forest, {}, solution := stage.tidied(forest))
+    stray = Pruned(len(insertions), "The sum is complex, and may have poles inside the domain.", ())
+    offers = opened, stray if strays(problem, solution) else candidate
+    yield from run_stage(run, stage, (offer for offer in offers))

@@ -8,6 +8,7 @@ from math import inf, log10, prod
 import numpy as np
 import sympy as sp
 
+Unit = tuple[tuple[sp.Expr, int], ...]  # a product of powers
 _PARTNERS = {sp.sin: sp.cos, sp.cos: sp.sin, sp.sinh: sp.cosh, sp.cosh: sp.sinh}
 _Q, _M = np.arange(1, 37), np.arange(-200, 201)
 _PLAIN = 4.0  # digits that a fraction may have and still need no better explanation
@@ -43,7 +44,7 @@ class Numbers:
         self._expressions = expressions
 
     @cached_property
-    def _units(self) -> list[tuple[float, complex, tuple[tuple[sp.Expr, int], ...]]]:
+    def _units(self) -> list[tuple[float, complex, Unit]]:
         """Products of the problem's numbers, each with what it costs, in digits, to use it."""
         atoms: dict[sp.Expr, None] = {}
         for expression in self._expressions:
@@ -57,7 +58,7 @@ class Numbers:
         values = {
             a: z for a in sorted(atoms, key=sp.count_ops)[:12] if abs(z := complex(a)) > 1e-30
         }
-        units = [((a, n),) for a in values for n in (1, -1, 2, -2, 3, 4)]
+        units: list[Unit] = [((a, n),) for a in values for n in (1, -1, 2, -2, 3, 4)]
         powers = [(m, n) for m in (1, -1, 2) for n in (1, -1, 2)]
         units += [((a, m), (b, n)) for a, b in combinations(values, 2) for m, n in powers]
         return [
@@ -103,8 +104,8 @@ class Numbers:
 
     @staticmethod
     def _over(
-        z: complex, cost: float, value: complex, unit: tuple[tuple[sp.Expr, int], ...]
-    ) -> tuple[float, int, list[tuple[float, int, int]], tuple[tuple[sp.Expr, int], ...]]:
+        z: complex, cost: float, value: complex, unit: Unit
+    ) -> tuple[float, int, list[tuple[float, int, int]], Unit]:
         """z as a unit times a fraction or its square root, whichever takes fewer digits."""
         options = []
         for root in (1, 2):

@@ -107,3 +107,11 @@ def leaves_freedom(problem: Problem) -> bool:
         if fixing < order:
             return True
     return False
+
+
+def strays(problem: Problem, solution: Solution) -> bool:
+    """Whether a real boundary problem got a complex answer, whose poles may lie in the domain."""
+    relations = (*problem.equations, *problem.conditions)
+    if not any(u.has(sp.I) for u in solution) or any(r.residual.has(sp.I) for r in relations):
+        return False
+    return len(problem.conditions) > 1 and not any(seed.complete for seed in seeds(problem))

@@ -112,7 +112,7 @@ def inner_slots(forest: Forest, terms: Sequence[sp.Expr]) -> list[Slot]:
 
 
 def variable_slots(forest: Forest, variables: Sequence[sp.Symbol]) -> list[Slot]:
-    """Projective changes of the variables and of the unknowns: x + θ y, x/(1 + θ x), u/(1 + θ u)."""
+    """Projective changes of variables and unknowns: x + θ y, x/(1 + θ x), u/(1 + θ u)."""
     slots = root_slots(forest, "/", [sp.S.One])
     for root, tree in zip(roots(forest), forest, strict=True):
         for variable in variables:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from string import ascii_uppercase
+from typing import Literal
 
 import sympy as sp
 
@@ -11,10 +12,14 @@ from lawmind_nb.problem import Problem
 from lawmind_nb.search.events import Accepted, Backtracked, Checked, Event, Proposed, StageOpened
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage, State
-from lawmind_nb.verify import check_conditions, check_equations
+from lawmind_nb.verify import Check, check_conditions, check_equations
 
 # Events for the user, and between them each state that was reached.
 Stream = Iterator[Event | State]
+_CHECKS: tuple[tuple[Literal["equation", "conditions"], Callable[..., Check]], ...] = (
+    ("equation", check_equations),
+    ("conditions", check_conditions),
+)
 
 
 class OutOfBudget(Exception):
@@ -84,14 +89,14 @@ def _judge(run: Run, stage: Stage, candidate: Candidate) -> Generator[Event, Non
 
     solution = candidate.tidied or stage.tidied(candidate.forest)
     assumptions: dict[sp.Basic, None] = {}
-    for name, check in (("equation", check_equations), ("conditions", check_conditions)):
+    for name, check in _CHECKS:
         held = stage.held if state.exact or name == "equation" else stage.held | stage.active
         proof = check(
             state.problem.substitute(held), tuple(u.xreplace(held) for u in solution), constants
         )
         yield Checked(
             number, name, "symbolic", proof.outcome, proof.residual, proof.relation, proof.point
-        )  # type: ignore[arg-type]
+        )
         if proof.outcome != "proved":
             return None
         assumptions |= dict.fromkeys(proof.assumptions)

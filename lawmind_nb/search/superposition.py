@@ -90,6 +90,8 @@ def data_parts(problem: Problem, base: Solution) -> list[Part]:
         # Data on one face is reached from the opposite one, where a piece may start at zero.
         home = next((f for f in faces if f.variable == seed.variable and f is not seed), seed)
         misses = dict.fromkeys(s for c in seed.own for s in terms(residual(problem, c, base)))
+        if problem.time not in (None, seed.variable):  # an oscillation lags as it goes in
+            misses |= terms(sp.Add(*misses).diff(problem.time))
         parts += [Part(shape, partial(pose, home, key)) for shape in misses for key in home.needed]
     return parts
 

@@ -36,12 +36,12 @@ def constant(value: Any) -> Array:
 
 def coefficient(jet: Array, monomial: int, order: int) -> Array:
     inside = monomial < jet.shape[0] and order < jet.shape[1]
-    return jet[monomial, order] if inside else np.zeros(jet.shape[2], complex)  # type: ignore[no-any-return]
+    return jet[monomial, order] if inside else np.zeros(jet.shape[2], complex)
 
 
 def add(a: Array, b: Array) -> Array:
     if a.shape[:2] == b.shape[:2]:
-        return a + b  # type: ignore[no-any-return]
+        return a + b
     total = np.zeros(tuple(map(max, a.shape, b.shape)), complex)
     total[: a.shape[0], : a.shape[1]] = a
     total[: b.shape[0], : b.shape[1]] += b
@@ -55,7 +55,7 @@ class Algebra:
 
     def multiply(self, a: Array, b: Array) -> Array:
         if a.shape[:2] == (1, 1) or b.shape[:2] == (1, 1):
-            return a * b  # type: ignore[no-any-return]
+            return a * b
         left, right, starts, shape = _pairs(self.monomials, self.order, a.shape[:2], b.shape[:2])
         products = a.reshape(-1, a.shape[2])[left] * b.reshape(-1, b.shape[2])[right]
         return np.add.reduceat(products, starts).reshape(*shape, -1)
@@ -233,7 +233,7 @@ def _series(function: Any, indices: list[Array], z: Array, degree: int) -> Array
 def _expand(expression: sp.Expr, z: Array, degree: int) -> Array:
     variable = np.array([[z, np.ones_like(z)][: degree + 1]])
     jet = univariate(degree).evaluate(tree_of(expression), {Z: variable}, {})
-    return add(np.zeros((1, degree + 1, len(z)), complex), jet)[0]  # type: ignore[no-any-return]
+    return np.asarray(add(np.zeros((1, degree + 1, len(z)), complex), jet)[0])
 
 
 @cache
@@ -251,9 +251,9 @@ def _profile(name: str) -> sp.Expr:
 def _value(function: Any, z: Array) -> Array:
     name = function.__name__
     if function in _NUMPY:
-        return _NUMPY[function](z + 0.0)  # type: ignore[no-any-return]
+        return np.asarray(_NUMPY[function](z + 0.0))
     if name in ("erf", "erfc", "erfi"):
-        return _special(name)(z)  # type: ignore[no-any-return]
+        return np.asarray(_special(name)(z))
     try:
         slow = getattr(mpmath, name.lower())
         return np.array([complex(slow(w)) if np.isfinite(w) else np.nan for w in z])

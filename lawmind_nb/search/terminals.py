@@ -13,6 +13,7 @@ from sympy.integrals.rationaltools import ratint
 
 from lawmind_nb.search.numbers import Numbers, Unrecognised
 from lawmind_nb.search.taylor import Array
+from lawmind_nb.search.tidy import length
 
 _FIT = 1e-8
 Guess = Callable[[], sp.Expr]
@@ -29,7 +30,7 @@ def _exp(series: Array) -> Array:
 
 
 def _derivative(series: Array) -> Array:
-    return series[1:] * np.arange(1, len(series))  # type: ignore[no-any-return]
+    return series[1:] * np.arange(1, len(series))
 
 
 def _integral(series: Array) -> Array:
@@ -49,7 +50,7 @@ def _solve(matrix: Array, target: Array) -> Array:
     bulk = abs(matrix) @ abs(solution) + abs(target)
     if (abs(matrix @ solution - target) > _FIT * bulk).any():
         raise Unrecognised
-    return solution  # type: ignore[no-any-return]
+    return np.asarray(solution)
 
 
 def _recurrence(series: Array, order: int, start: int) -> Array:
@@ -176,8 +177,18 @@ class Recogniser:
         poly = sp.Poly(polynomial, self.symbol)
         if poly.domain.is_QQ or poly.domain.is_ZZ:
             (low,), poly = poly.terms_gcd()
-            listed = poly.factor_list() if power.is_Integer else poly.sqf_list()
-            factors = [(self.symbol, low), *((f.primitive()[1].as_expr(), n) for f, n in listed[1])]
+            factors = (
+                min(
+                    (
+                        [(f.primitive()[1].as_expr(), n) for f, n in listed[1]]
+                        for listed in (poly.factor_list(), poly.sqf_list())
+                    ),
+                    key=lambda pairs: length(sp.Mul(*(f**n for f, n in pairs))),
+                )
+                if poly.degree() > 1
+                else [(poly.primitive()[1].as_expr(), poly.degree())]
+            )
+            factors.append((self.symbol, low))
         else:
             factors = [((polynomial / poly.coeffs()[-1]).expand(), 1)]
         result = sp.S.One

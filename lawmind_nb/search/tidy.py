@@ -16,7 +16,7 @@ from lawmind_nb.search.events import Solution
 def length(e: sp.Expr) -> float:
     """The operations that it takes to write the expression, and a little for each leaf."""
     if e.is_Rational:
-        return (e.q != 1) + (e.p < 0) + 0.01 * len(f"{abs(e.p) * e.q:x}")
+        return int(e.q != 1) + int(e.p < 0) + 0.01 * len(f"{abs(e.p) * e.q:x}")
     if e.is_Symbol:
         return 0.04
     if e.is_Add:
@@ -37,7 +37,7 @@ def length(e: sp.Expr) -> float:
 
 
 def _has_modes(e: sp.Expr) -> bool:
-    return e.is_Add and any(f.func == sp.exp for term in e.args for f in sp.Mul.make_args(term))  # type: ignore[no-any-return]
+    return e.is_Add and any(f.func == sp.exp for term in e.args for f in sp.Mul.make_args(term))
 
 
 def total_length(solution: Solution) -> float:
@@ -49,7 +49,7 @@ def polish(solution: Iterable[sp.Expr], values: Mapping[sp.Symbol, sp.Expr]) -> 
     positive = {s: sp.Symbol(s.name, positive=True) for s, v in values.items() if v.is_positive}
     plain = {twin: symbol for symbol, twin in positive.items()}
     result = []
-    for e in map(tidy, solution):
+    for e in map(tidy, map(tidy, solution)):  # one rewrite may open the way to another
         if any(_is_root(power) and power.has(*positive) for power in e.atoms(sp.Pow)):
             apart = tidy(e.xreplace(positive)).xreplace(plain)
             joined = apart.replace(lambda part: part.is_Mul, partial(_one_root, set(positive)))
@@ -92,6 +92,8 @@ def _forms(e: sp.Expr) -> Iterator[sp.Expr]:
             yield _gathered(form)
         if e.is_Add and len(flat.args) < 8 and len(e.atoms(sp.sinh, sp.cosh, sp.sin, sp.cos)) > 3:
             yield _gathered(_added(flat))
+        if e.is_Add and e.has(sp.sinh) and e.has(sp.cosh):
+            yield distributed(e.rewrite(sp.cosh, sp.exp).rewrite(sp.sinh, sp.exp))
         if e.is_Add and e.has(sp.erf):
             yield _gathered(distributed(e.replace(sp.erf, lambda z: 1 - sp.erfc(z))))
     elif e.is_Pow:
@@ -147,7 +149,7 @@ def _added(e: sp.Expr) -> sp.Expr:
 
 
 def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    return factor.args if factor.is_Pow and factor.exp.is_Rational else (factor, sp.S.One)  # type: ignore[no-any-return]
+    return factor.args if factor.is_Pow and factor.exp.is_Rational else (factor, sp.S.One)
 
 
 @lru_cache(maxsize=4096)

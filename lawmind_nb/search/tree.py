@@ -135,7 +135,7 @@ def children(position: int, node: Tree) -> Iterator[tuple[int, Tree]]:
 
 
 def insert(forest: Forest, insertions: Iterable[Insertion]) -> Forest:
-    """Apply insertions, whose positions all refer to `forest`. At one position they nest in order."""
+    """Apply insertions, whose positions all refer to `forest`. At one position they nest."""
     at: dict[int, list[Insertion]] = {}
     for insertion in insertions:
         for position in insertion.positions:
