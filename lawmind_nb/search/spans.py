@@ -68,7 +68,7 @@ def _singles_and_pairs(columns: Array, target: Array) -> Iterator[list[int]]:
     yield from ([int(n)] for n in np.flatnonzero(left < 1e-12))
     gram = columns.conj().T @ columns
     # What column n covers of the target once column m is projected out of both.
-    covered = abs(along - gram.conj() * along[:, None]) ** 2 / (1 - abs(gram) ** 2)
+    covered = abs(along - gram.conj() * along[:, None]) ** 2 / np.maximum(1 - abs(gram) ** 2, 1e-14)
     pairs = np.triu((left[:, None] - covered < 1e-9) & (np.minimum.outer(left, left) >= 1e-12), 1)
     yield from sorted(np.argwhere(pairs).tolist(), key=sum)
 

@@ -198,6 +198,7 @@ _BESSELS = {
     sp.besseli: ("iv", 1, 1),
     sp.besselk: ("kv", -1, -1),
 }
+_AIRY = ("airyai", "airyaiprime", "airybi", "airybiprime")
 _NUMPY = {sp.log: np.log, sp.tan: np.tan, sp.tanh: np.tanh, sp.atan: np.arctan}
 
 
@@ -254,6 +255,8 @@ def _value(function: Any, z: Array) -> Array:
         return np.asarray(_NUMPY[function](z + 0.0))
     if name in ("erf", "erfc", "erfi"):
         return np.asarray(_special(name)(z))
+    if name in _AIRY:
+        return np.asarray(_special("airy")(z)[_AIRY.index(name)])
     try:
         slow = getattr(mpmath, name.lower())
         return np.array([complex(slow(w)) if np.isfinite(w) else np.nan for w in z])

@@ -1,0 +1,104 @@
+"""One line a kind of problem: what is typed, and the answer that it must equal."""
+
+# ruff: noqa: E501
+
+import pytest
+import sympy as sp
+
+from lawmind_nb.problem import Problem, read_stored_expression
+from lawmind_nb.search.discover import discover
+from lawmind_nb.search.options import Options
+
+HEAT, WAVE, LAPLACE = "u_t = k u_xx", "u_tt = c^2 u_xx", "u_xx + u_yy = 0"
+BOX = "u(x,0) = 0; u(x,1) = 0; u(0,y) = 0; u(1,y) = 0"
+
+KINDS = {
+    "position under a division": ("u_t = u_xx + u u_x", "u(x,0) = 4x/(x^2 + 3)", "4*x/(x**2 + 2*t + 3)"),
+    "shared slot": ("u_t + c u_x = 0", "u(x,0) = x exp(-x)", "(x - c*t)*exp(c*t - x)"),
+    "rates that cancel at 1": ("u_t = k u_xx + r u", "u(x,0) = cos(x)", "exp((r - k)*t)*cos(x)"),
+    "power of a polynomial": (HEAT, "u(x,0) = x exp(-x^2)", "x*exp(-x**2/(4*k*t + 1))/(4*k*t + 1)**(3/2)"),
+    "tangent": ("u_t + u u_x = x", "u(x,0) = 2", "x*tanh(t) + 2/cosh(t)"),
+    "repeated root": ("u_tt = u_xx + sin(x) sin(t)", "u(x,0) = 0; u_t(x,0) = 0", "(sin(t) - t*cos(t))*sin(x)/2"),
+    "irrational pair of rates": ("u_tt + 6u_t = u_xx", "u(x,0) = 0; u_t(x,0) = cos(2x)", "exp(-3*t)*sinh(sqrt(5)*t)*cos(2*x)/sqrt(5)"),
+    "root of a sum of parameters": ("u_tt = u_xx - m^2 u", "u(x,0) = cos(q x); u_t(x,0) = 0", "cos(q*x)*cos(t*sqrt(q**2 + m**2))"),
+    "pi in a sum": ("u_t = u_xx + exp(-t) sin(pi x)", "u(x,0) = 0", "(exp(-t) - exp(-pi**2*t))*sin(pi*x)/(pi**2 - 1)"),
+    "physical sizes": ("u_t = 1e-7 u_xx", "u(x,0) = 1e5 sin(1200x)", "100000*exp(-18*t/125)*sin(1200*x)"),
+    "steep front": ("u_t + u u_x = u_xx/200", "u(x,0) = 1 - tanh(100x - 20)", "1 - tanh(100*x - 100*t - 20)"),
+    "terms that the data lacks": (HEAT, "u(x,0) = x^5", "x**5 + 20*k*t*x**3 + 60*k**2*t**2*x"),
+    "high power at time zero": (HEAT, "u(x,0) = x^10", "x**10 + 90*k*t*x**8 + 2520*k**2*t**2*x**6 + 25200*k**3*t**3*x**4 + 75600*k**4*t**4*x**2 + 30240*k**5*t**5"),
+    "product of waves": (HEAT, "u(x,0) = 4 cos(x)^3", "3*exp(-k*t)*cos(x) + exp(-9*k*t)*cos(3*x)"),
+    "profile splits": (WAVE, "u(x,0) = tanh(x); u_t(x,0) = 0", "(tanh(x - c*t) + tanh(x + c*t))/2"),
+    "velocity is integrated": ("u_tt = u_xx", "u(x,0) = 0; u_t(x,0) = 2/(1 + x^2)", "atan(x + t) - atan(x - t)"),
+    "source is integrated": ("u_t + u_x = 1/(1 + x^2)", "u(x,0) = 0", "atan(x) - atan(x - t)"),
+    "exponent gains a term": ("u_t = u_xx + x u", "u(x,0) = 1", "exp(t*x + t**3/3)"),
+    "unknown in a denominator": ("u_t + u_x = u^2", "u(x,0) = cos(x)", "cos(x - t)/(1 - t*cos(x - t))"),
+    "natural coordinate": ("u_t + exp(x) u_x = 0", "u(x,0) = x", "-log(t + exp(-x))"),
+    "rotation": ("u_t + y u_x - x u_y = 0", "u(x,y,0) = exp(x)", "exp(x*cos(t) - y*sin(t))"),
+    "slope under a square": ("u_x^2 + u_y^2 = 25", "u(x,0) = 3x; u(0,y) = 4y", "3*x + 4*y"),
+    "singular at the start": ("t u_tt + u_xx = 0", "u(x,0) = 0; u_t(x,0) = x^3", "t*x**3 - 3*t**2*x"),
+    "modulus": ("i u_t + u_xx/2 + Abs(u)^2 u = 0", "u(x,0) = sech(x)", "exp(I*t/2)*sech(x)"),
+    "final value": ("u_t + k u_xx = 0", "u(x,T) = x^2", "x**2 + 2*k*(T - t)"),
+    "Robin": (HEAT, "u(x,0) = cos(x) + sin(x); u_x(0,t) = u(0,t)", "exp(-k*t)*(cos(x) + sin(x))"),
+    "periodic": (HEAT, "u(x,0) = sin(2x); u(0,t) = u(pi,t)", "exp(-4*k*t)*sin(2*x)"),
+    "between two faces": (LAPLACE, "u(x,0) = sin(x); u(x,b) = 0; u(0,y) = 0; u(pi,y) = 0", "sin(x)*sinh(b - y)/sinh(b)"),
+    "at infinity": (LAPLACE, "u(x,0) = cos(3x); u(x,oo) = 0", "exp(-3*y)*cos(3*x)"),
+    "terms of the source": ("u_xx + u_yy = 2x(x - 1) + 2y(y - 1)", BOX, "x*y*(x - 1)*(y - 1)"),
+    "steered by its sides": ("u_xx + u_yy = 2u^3", "u(x,0) = 5/(5 + 3x); u(0,y) = 5/(5 + 4y)", "5/(5 + 3*x + 4*y)"),
+    "system": ("u_t = v_x; v_t = c^2 u_x", "u(x,0) = sin(x); v(x,0) = 0", "sin(x)*cos(c*t); c*cos(x)*sin(c*t)"),
+    "unknown with no data": ("u_t + p_x = 0; u_x = p", "u(x,0) = sin(x)", "exp(t)*sin(x); exp(t)*cos(x)"),
+    "step": ("u_t + c u_x = k u_xx", "u(x,0) = sign(x)", "erf((x - c*t)/(2*sqrt(k*t)))"),
+    "kink": ("u_t = u_xx", "u(x,0) = Abs(x)", "x*erf(x/(2*sqrt(t))) + 2*sqrt(t/pi)*exp(-x**2/(4*t))"),
+    "point": (HEAT, "u(x,0) = DiracDelta(x - 1)", "exp(-(x - 1)**2/(4*k*t))/sqrt(4*pi*k*t)"),
+    "corner": (HEAT, "u(x,0) = 1; u(0,t) = 0", "erf(x/(2*sqrt(k*t)))"),
+    "step that is carried": ("u_t + u_x = 0", "u(x,0) = Heaviside(x)", "Heaviside(x - t)"),
+}  # fmt: skip
+
+
+def stop(equations, conditions, **options):
+    problem = Problem.parse(equations.split(";"), conditions.split(";"))
+    *_, stopped = discover(problem, Options(**options))
+    return stopped
+
+
+@pytest.mark.parametrize(("equations", "conditions", "answer"), KINDS.values(), ids=KINDS)
+def test_kind_is_solved_in_short_real_form(equations, conditions, answer):
+    stopped = stop(equations, conditions)
+    assert (stopped.status, stopped.conditions_hold) == ("solved", "exactly")
+    for ours, text in zip(stopped.solution, answer.split(";"), strict=True):
+        expected = read_stored_expression(text.strip())
+        symbols = sorted(ours.free_symbols | expected.free_symbols, key=str)
+        for offset in (3, 8):
+            point = {s: sp.Rational(offset + n, 23) for n, s in enumerate(symbols)}
+            assert complex(ours.subs(point)) == pytest.approx(complex(expected.subs(point)))
+        assert ours.has(sp.I) == expected.has(sp.I)
+        assert sp.count_ops(ours) <= 1.5 * sp.count_ops(expected) + 2
+
+
+def test_arbitrary_profile_is_carried():
+    (u,) = stop("u_t + t u_x = u", "u(x,0) = f(x)").solution
+    assert u == read_stored_expression("f(x - t**2/2)*exp(t)")
+
+
+def test_a_boundary_that_objects_is_named():
+    stopped = stop("u_t = u_xx", "u(x,0) = sin(x); u(0,t) = 0; u(1,t) = 0")
+    assert (stopped.status, stopped.solution) == ("not found", None)
+    assert "fails u(1" in stopped.reason
+
+
+def test_a_partial_success_is_reported():
+    stopped = stop("u_t + u u_x = a u_xx", "u(x,0) = -2 tanh(x)")
+    assert stopped.status == "not found"
+    assert "proved solution for a = 1" in stopped.reason
+    assert stopped.last_verified.solution == (-2 * sp.tanh(sp.Symbol("x")),)
+
+
+def test_no_answer_with_a_pole_inside_a_half_plane():
+    stopped = stop(LAPLACE, "u(x,0) = 1/(1 + x^2); u(x,oo) = 0")
+    assert not any(u.has(sp.I) for u in stopped.solution or ())
+    assert stopped.status in ("solved", "not found")
+
+
+def test_data_on_a_curve_is_said_to_be_unsupported():
+    stopped = stop("u_x + u_y = u", "u(x,-x) = cos(x)")
+    assert stopped.status == "not found"
+    assert "not supported" in stopped.reason
