@@ -221,7 +221,7 @@ class Growth(Generic[Found]):
 def _within(matrix: Array, target: Array, noise: float) -> Array | None:
     """The combination of the columns that gives the target, with no entry that is mere noise."""
     change = np.zeros(matrix.shape[1], complex)
-    if np.linalg.norm(target) <= noise:
+    if np.linalg.norm(target) <= 0.01 * noise:
         return change
     lengths = np.linalg.norm(matrix, axis=0)
     needed = lengths > NOISE

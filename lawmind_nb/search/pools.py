@@ -26,6 +26,8 @@ def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:
             yield forest, root_slots(forest, "+", shapes)
         return
     plain = plain_slots(forest, exponents=stage.kind != "constant")
+    if stage.kind == "coefficient":
+        plain.sort(key=lambda slot: slot.operator == "+")  # 1 * a says more than 1 + (a - 1)
     yield forest, plain
     if stage.kind == "coefficient":
         flat = forest_of(map(distributed, state.solution))

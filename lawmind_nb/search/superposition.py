@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import sympy as sp
+from sympy.integrals.rationaltools import ratint
+from sympy.simplify.fu import TR10
 
 from lawmind_nb.problem import Problem, Relation, Term
 from lawmind_nb.search.events import Solution
@@ -112,7 +114,7 @@ def _posed(problem: Problem, seed: Seed, data: Data) -> Problem:
 
 def _with_profile(k: sp.Symbol, x: sp.Symbol, profile: sp.Expr, u: sp.Expr) -> sp.Expr:
     """k**n exp(k z) becomes the n-th derivative of the profile at z. Anything else, nan."""
-    waves = u.replace(lambda e: e.is_Function and e.has(k), lambda e: e.rewrite(sp.exp))
+    waves = u.replace(lambda e: e.is_Function and e.has(k), lambda e: e.rewrite(sp.exp, deep=False))
     total = sp.S.Zero
     for shape, weight in split(sp.expand(waves), [k]).items():
         exponent = sp.expand(sp.Add(*(e.args[0] for e in shape.atoms(sp.exp))))
@@ -130,7 +132,8 @@ def _derivative(profile: sp.Expr, x: sp.Symbol, n: int) -> sp.Expr:
 
     if n >= 0:
         return profile.diff((x, n))
-    integral = manualintegrate(_derivative(profile, x, n + 1), x)
+    slope = _derivative(profile, x, n + 1)
+    integral = (ratint if slope.is_rational_function(x) else manualintegrate)(slope, x)
     return sp.nan if integral.has(sp.Integral) else integral
 
 
@@ -156,7 +159,7 @@ def _values(problem: Problem, condition: Relation, solution: Solution) -> dict[s
     far = {v: place for term in condition.terms for v, place in term.at if place.is_infinite}
     terms = tuple(replace(t, at=tuple(p for p in t.at if p[0] not in far)) for t in condition.terms)
     value = residual(problem, Relation(condition.residual, terms), solution)
-    value = value.rewrite(sp.cosh, sp.exp).rewrite(sp.sinh, sp.exp) if far else value
+    value = TR10(value.rewrite(sp.cosh, sp.exp).rewrite(sp.sinh, sp.exp)) if far else value
     limit = {name: sp.Dummy(positive=True) for name in value.free_symbols} | far
     values = split(modes(sp.expand(value, log=False), problem.variables), problem.variables)
     return {shape: c for shape, c in values.items() if not far or shape.xreplace(limit) != 0}

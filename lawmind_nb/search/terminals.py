@@ -37,29 +37,30 @@ def _integral(series: Array) -> Array:
     return np.append(0, series / np.arange(1, len(series) + 1))
 
 
-def _solve(matrix: Array, target: Array) -> Array:
+def _solve(matrix: Array, target: Array, fit: float = _FIT) -> Array:
     """The solution of an overdetermined system: at least one equation is left to confirm it."""
     if len(target) <= matrix.shape[1] or not np.isfinite(matrix.sum() + target.sum()):
         raise Unrecognised
-    rows = abs(matrix).sum(axis=1) + abs(target) + 1e-300
+    # Later equations come from higher orders, which are less accurate.
+    rows = (abs(matrix).sum(axis=1) + abs(target) + 1e-300) * 2.0 ** np.arange(len(target))
     matrix, target = matrix / rows[:, None], target / rows
     columns = np.linalg.norm(matrix, axis=0) + 1e-300
     solution = np.linalg.lstsq(matrix / columns, target)[0]
     solution[abs(solution) < _FIT * np.linalg.norm(target)] = 0
     solution = solution / columns
     bulk = abs(matrix) @ abs(solution) + abs(target)
-    if (abs(matrix @ solution - target) > _FIT * bulk).any():
+    if (abs(matrix @ solution - target) > fit * bulk).any():
         raise Unrecognised
     return np.asarray(solution)
 
 
-def _recurrence(series: Array, order: int, start: int) -> Array:
+def _recurrence(series: Array, order: int, start: int, fit: float = _FIT) -> Array:
     """q, with q[0] = 1, such that the product of q and the series has no terms from `start` on."""
     padded = np.append(np.zeros(order), series)
     window = padded[np.arange(start, len(series))[:, None] + np.arange(order, -1, -1)]
     if not order and (window.any() or not window.size):
         raise Unrecognised
-    return np.append(1, _solve(window[:, 1:], -window[:, 0]) if order else [])
+    return np.append(1, _solve(window[:, 1:], -window[:, 0], fit) if order else [])
 
 
 @dataclass(frozen=True)
@@ -93,12 +94,12 @@ class Recogniser:
     def _summands(self, theta: Array) -> Iterator[Guess]:
         slope = _derivative(theta)
         for size in range(1, len(theta)):
+            if size % 2 == 0 and size > 2:  # before a sine's first terms pass for a polynomial
+                yield partial(self._exponentials, theta, size // 2)
             for down in range(size):
                 yield partial(self._rational, theta, size - down - 1, down)
             if size == 2:
                 yield partial(self._shifted_power, theta)
-            if size % 2 == 0:
-                yield partial(self._exponentials, theta, size // 2)
             for down in range(1, size - 1):
                 yield partial(self._antiderivative, slope, size - down - 2, down)
             if size == 5:
@@ -239,8 +240,10 @@ class Recogniser:
 
     def _exponentials(self, series: Array, order: int) -> sp.Expr:
         """Polynomials times exponentials: the derivatives obey a linear recurrence."""
-        values = series * np.array([factorial(k) for k in range(len(series))], float)
-        roots = np.roots(_recurrence(values, order, order))
+        # The last coefficients are mostly rounding noise, so they only confirm the fit.
+        factorials = np.array([factorial(k) for k in range(len(series))], float)
+        values = (series * factorials)[: 2 * order + 2]
+        roots = np.roots(_recurrence(values, order, order, 1e-6))
         size = max(abs(roots))
         # Rounding splits a repeated root, but leaves the mean of the pieces accurate.
         groups: list[list[complex]] = []
@@ -250,8 +253,13 @@ class Recogniser:
         rates = [
             (np.mean(g) * (abs(np.mean(g)) > _FIT * size), k) for g in groups for k in range(len(g))
         ]
-        basis = [[perm(n, k) * r ** max(n - k, 0) for r, k in rates] for n in range(len(values))]
-        modes = dict(zip(rates, _solve(np.array(basis, complex), values), strict=True))
+        basis = np.array(
+            [[perm(n, k) * r ** max(n - k, 0) for r, k in rates] for n in range(len(series))]
+        )
+        weights = _solve(basis[: len(values)], values, 1e-6)
+        if not np.allclose(basis @ weights / factorials, series, 1e-6, 1e-9 * abs(series).max()):
+            raise Unrecognised
+        modes = dict(zip(rates, weights, strict=True))
         total = sp.S.Zero
         while modes:
             (rate, k), weight = modes.popitem()

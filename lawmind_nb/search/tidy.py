@@ -90,8 +90,8 @@ def _forms(e: sp.Expr) -> Iterator[sp.Expr]:
         for form in dict.fromkeys([e, flat, _collected(flat), opened(flat) if e.is_Add else e]):
             yield form
             yield _gathered(form)
-        if e.is_Add and len(flat.args) < 8 and len(e.atoms(sp.sinh, sp.cosh, sp.sin, sp.cos)) > 3:
-            yield _gathered(_added(flat))
+        if e.is_Add and 1 < len(waves := list(filter(_has_two_waves, flat.args))) < 7:
+            yield _gathered(flat - sp.Add(*waves) + _added(sp.Add(*waves)))
         if e.is_Add and e.has(sp.sinh) and e.has(sp.cosh):
             yield distributed(e.rewrite(sp.cosh, sp.exp).rewrite(sp.sinh, sp.exp))
         if e.is_Add and e.has(sp.erf):
@@ -144,8 +144,12 @@ def _exponential_inside(e: sp.Expr) -> sp.Expr:
 
 def _added(e: sp.Expr) -> sp.Expr:
     """The addition theorems: sin(a) cos(b) + cos(a) sin(b) as sin(a + b), and the like."""
-    circular, restore = hyper_as_trig(e)
+    circular, restore = hyper_as_trig(TR10i(e))
     return restore(TR10i(circular))
+
+
+def _has_two_waves(term: sp.Expr) -> bool:
+    return sum(f.func in (sp.sin, sp.cos, sp.sinh, sp.cosh) for f in sp.Mul.make_args(term)) > 1
 
 
 def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
