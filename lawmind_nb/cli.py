@@ -1,6 +1,8 @@
 """The `lawmind` command. Each subcommand imports what it needs, so that `--help` is instant."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
@@ -35,6 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console has no Greek
+    atexit.register(gc.freeze)  # collecting SymPy's objects on the way out is slow and useless
     parser = _parser()
     given, extra = parser.parse_known_args(arguments)
     if given.run is _solve and not any(word.startswith("--") for word in extra):
