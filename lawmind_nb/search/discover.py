@@ -127,10 +127,12 @@ class _Progress:
             reason += f" There is a proved solution for {values}. Try numbers for the coefficients"
             reason += ', or conditions="reference".'
         elif self.defeat is not None:
-            condition = relation_text(self.problem, self.problem.conditions[self.defeat])
-            reason += f" The best candidate solves the equation but fails {condition}."
-            reason += " Data that does not fit its boundaries needs an infinite series."
-            reason += " Try a finite sum of modes that do."
+            condition = self.problem.conditions[self.defeat]
+            text = relation_text(self.problem, condition)
+            reason += f" The best candidate solves the equation but fails {text}."
+            if all(condition not in seed.own for seed in seeds(self.problem)[:1]):
+                reason += " Data that does not fit its boundaries usually needs an infinite series."
+                reason += " Try a finite sum of modes that do."
         elif not seeds(self.problem):
             reason += " Data on a curve or at a point is not supported as a start."
             reason += " Add a condition that fixes one variable, such as u(x,0) = ...."

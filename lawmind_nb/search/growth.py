@@ -88,7 +88,7 @@ class Growth(Generic[Found]):
     ) -> list[int]:
         """Of slots that move the unknown alike, keep those that could give different terminals."""
         total, bulk = total[:, : self.law.count], bulk[:, : self.law.count]
-        weights = 1 / (np.sort(bulk, axis=0)[len(bulk) // 3] + 1e-300)
+        weights = 1 / (np.fmax.reduce(bulk) + 1e-100)
         lengths = np.linalg.norm(total * weights, axis=1)
         alive = np.flatnonzero(lengths > NOISE * np.linalg.norm(bulk * weights, axis=1))
         every = nodes(self.law.forest)

@@ -27,6 +27,7 @@ KINDS = {
     "steep front": ("u_t + u u_x = u_xx/200", "u(x,0) = 1 - tanh(100x - 20)", "1 - tanh(100*x - 100*t - 20)"),
     "terms that the data lacks": (HEAT, "u(x,0) = x^5", "x**5 + 20*k*t*x**3 + 60*k**2*t**2*x"),
     "high power at time zero": (HEAT, "u(x,0) = x^10", "x**10 + 90*k*t*x**8 + 2520*k**2*t**2*x**6 + 25200*k**3*t**3*x**4 + 75600*k**4*t**4*x**2 + 30240*k**5*t**5"),
+    "velocity alone": ("u_tt = u_xx", "u(x,0) = 0; u_t(x,0) = 3", "3*t"),
     "product of waves": (HEAT, "u(x,0) = 4 cos(x)^3", "3*exp(-k*t)*cos(x) + exp(-9*k*t)*cos(3*x)"),
     "profile splits": (WAVE, "u(x,0) = tanh(x); u_t(x,0) = 0", "(tanh(x - c*t) + tanh(x + c*t))/2"),
     "velocity is integrated": ("u_tt = u_xx", "u(x,0) = 0; u_t(x,0) = 2/(1 + x^2)", "atan(x + t) - atan(x - t)"),
