@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import chain, count
 
 import sympy as sp
 
@@ -44,29 +44,30 @@ def lines(run: Run) -> Stream:
 
 
 def _attacks(run: Run, problem: Problem, note: str, hidden: Stream | None = None) -> Stream:
-    """Each way is tried once, as early as it is likely to pay."""
+    """Each way comes as early as it is likely to pay. It is an iterator, so it runs only once."""
     faces = seeds(problem)
     complete = bool(faces) and faces[0].complete
     apart = _term_by_term(run, problem, note)
-    fitted = (
-        e for held in _references(problem) for e in _from_seed(run, problem, None, held, note)
+    held = _references(problem)
+    fitted = (e for values in held for e in _from_seed(run, problem, None, values, note))
+    glance = (
+        e for seed in faces[:1] for e in _from_seed(run, problem, seed, held[0], note, hopeful=True)
     )
     if complete:
         if any(len(split(source(c), problem.variables)) >= _MANY_TERMS for c in faces[0].own):
             yield from apart
+        if faces[0].sides and any(map(source, problem.equations)):
+            yield from chain(glance, fitted)
         if hidden is not None:
-            yield from _from_seed(run, problem, faces[0], _references(problem)[0], note, True)
-            yield from hidden
+            yield from chain(glance, hidden)
     elif problem.conditions[1:] and faces:
         yield from fitted
         if any(map(source, faces[0].sides)) or not all(map(is_finite, problem.conditions)):
-            yield from _from_seed(run, problem, faces[0], _references(problem)[0], note, True)
+            yield from glance
         yield from apart
     for seed in faces[: 1 if complete else 2]:
         yield from _direct(run, problem, seed, note)
-    yield from apart
-    yield from fitted
-    yield from hidden or ()
+    yield from chain(apart, fitted, hidden or ())
 
 
 def _references(problem: Problem) -> list[Bindings]:

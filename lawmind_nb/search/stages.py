@@ -3,7 +3,6 @@
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
-from string import ascii_uppercase
 from typing import Literal
 
 import sympy as sp
@@ -154,8 +153,8 @@ def activate_constants(run: Run, state: State) -> Stream:
         str(name) for name in (*state.problem.variables, *state.active, *state.problem.unknowns)
     }
     taken |= {call.func.__name__ for u in state.solution for call in u.atoms(sp.Function)}
-    # E and I would be read as the numbers.
-    names = [*ascii_uppercase.replace("E", "").replace("I", ""), *(f"C{n}" for n in range(1, 99))]
+    # SymPy would read E, I, N, O, Q and S as its own.
+    names = [*"ABCDFGHJKLMPRTUVWXYZ", *(f"C{n}" for n in range(1, 99))]
     for name in (name for name in names if name not in taken):
         if len(state.constants) == run.options.constants:
             break

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from itertools import product
 
 import sympy as sp
 from sympy.integrals.rationaltools import ratint
@@ -55,7 +56,8 @@ def _unforced(problem: Problem) -> Problem:
 
 
 def source_parts(problem: Problem) -> list[Part]:
-    unforced, seed = _unforced(problem), seeds(problem)[0]
+    unforced = _unforced(problem)
+    seed = min(seeds(problem), key=lambda face: (not face.complete, face.origin != 0))
 
     def pose(index: int, weight: sp.Expr, shape: sp.Expr) -> Problem:
         equations = list(unforced.equations)
@@ -87,15 +89,16 @@ def data_parts(problem: Problem, base: Solution) -> list[Part]:
             for key in faces[0].needed
             for shape, weight in terms(faces[0].given[key]).items()
         ]
-    parts = []
+    parts: dict[object, Part] = {}
     for seed in faces:
         # Data on one face is reached from the opposite one, where a piece may start at zero.
         home = next((f for f in faces if f.variable == seed.variable and f is not seed), seed)
         misses = dict.fromkeys(s for c in seed.own for s in terms(residual(problem, c, base)))
         if problem.time not in (None, seed.variable):  # an oscillation lags as it goes in
             misses |= terms(sp.Add(*misses).diff(problem.time))
-        parts += [Part(shape, partial(pose, home, key)) for shape in misses for key in home.needed]
-    return parts
+        for shape, key in product(misses, home.needed):
+            parts.setdefault((seed.variable, shape, key), Part(shape, partial(pose, home, key)))
+    return list(parts.values())
 
 
 def _posed(problem: Problem, seed: Seed, data: Data) -> Problem:

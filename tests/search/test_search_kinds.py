@@ -43,6 +43,7 @@ KINDS = {
     "Robin": (HEAT, "u(x,0) = cos(x) + sin(x); u_x(0,t) = u(0,t)", "exp(-k*t)*(cos(x) + sin(x))"),
     "periodic": (HEAT, "u(x,0) = sin(2x); u(0,t) = u(pi,t)", "exp(-4*k*t)*sin(2*x)"),
     "between two faces": (LAPLACE, "u(x,0) = sin(x); u(x,b) = 0; u(0,y) = 0; u(pi,y) = 0", "sin(x)*sinh(b - y)/sinh(b)"),
+    "source between two ends": ("u_xx + u = x", "u(0) = 0; u(1) = 2", "x + sin(x)/sin(1)"),
     "driven from a boundary": ("u_t = u_xx/2", "u(0,t) = cos(t); u(oo,t) = 0", "exp(-x)*cos(t - x)"),
     "at infinity": (LAPLACE, "u(x,0) = cos(3x); u(x,oo) = 0", "exp(-3*y)*cos(3*x)"),
     "terms of the source": ("u_xx + u_yy = 2x(x - 1) + 2y(y - 1)", BOX, "x*y*(x - 1)*(y - 1)"),
