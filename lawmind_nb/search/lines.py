@@ -9,7 +9,7 @@ import sympy as sp
 
 from lawmind_nb.problem import Problem
 from lawmind_nb.search import generalise, superposition
-from lawmind_nb.search.events import Event, Pruned, Seeded, Solution
+from lawmind_nb.search.events import Accepted, Event, Pruned, Seeded, Solution
 from lawmind_nb.search.generalise import Generalisation
 from lawmind_nb.search.numbers import is_awkward
 from lawmind_nb.search.seeds import Seed, is_finite, seeds, strays
@@ -94,8 +94,13 @@ def _direct(run: Run, problem: Problem, seed: Seed, note: str) -> Stream:
     if run.options.conditions == "reference" and problem is run.problem:
         given = dict(problem.parameters)
         references = [given, *(held for held in references if held != given)]
+    stuck = False
     for held in references:
-        yield from _from_seed(run, problem, seed, held, note)
+        # Other values seldom help a first stage that found nothing, so they get only a glance.
+        line, stuck = _from_seed(run, problem, seed, held, note, hopeful=stuck), True
+        for item in line:
+            stuck &= not isinstance(item, Accepted)
+            yield item
     run.failed.add(replace(problem, conditions=seed.own) if seed.complete else problem)
 
 

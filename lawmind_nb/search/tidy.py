@@ -209,8 +209,8 @@ def absorb(
         for old, new in _renamings(solution, constant, set(constants) - {constant}):
             value = new.xreplace(constants)
             renamed = tuple(tidy(e.xreplace({constant: old})) for e in solution)
-            defined = value.is_finite and old.xreplace(constants | {constant: value}).is_finite
-            if defined and total_length(renamed) < total_length(solution):
+            usable = value.is_real and old.xreplace(constants | {constant: value}).is_finite
+            if usable and total_length(renamed) < total_length(solution):
                 return absorb(renamed, constants | {constant: value})
     return solution, constants
 
