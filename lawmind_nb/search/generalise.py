@@ -1,6 +1,6 @@
 """Let a symbol stand in for what numbers handle badly, and put the real thing back afterwards."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -20,11 +20,16 @@ class Generalisation:
     ending: str  # said when the real thing is put back
 
 
-def fresh_symbols(problem: Problem, stem: str) -> Iterator[sp.Symbol]:
+def unused(problem: Problem, names: Iterable[str]) -> Iterator[sp.Symbol]:
+    """A symbol for each of the names that means nothing in the problem yet."""
     taken = {*map(str, (*problem.variables, *dict(problem.parameters))), *problem.unknowns}
     for relation in (*problem.equations, *problem.conditions):
         taken |= {call.func.__name__ for call in relation.residual.atoms(sp.Function)}
-    return (sp.Symbol(f"{stem}{n}") for n in count(1) if f"{stem}{n}" not in taken)
+    return (sp.Symbol(name) for name in names if name not in taken)
+
+
+def fresh_symbols(problem: Problem, stem: str) -> Iterator[sp.Symbol]:
+    return unused(problem, (f"{stem}{n}" for n in count(1)))
 
 
 def _essential(problem: Problem) -> Problem:

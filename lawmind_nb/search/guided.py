@@ -29,7 +29,7 @@ _RIVALS = 8  # most sets of slots that compete for the shortest candidate
 
 
 def guided(stage: Stage) -> Offers:
-    seed, found = stage.state.seed, False
+    found = False
     for number, (forest, slots) in enumerate(pools(stage)):
         if any(map(needs_real, stage.state.problem.equations)):
             slots = with_imaginary(slots)
@@ -45,11 +45,7 @@ def guided(stage: Stage) -> Offers:
         except (NotAnalytic, np.linalg.LinAlgError):
             yield Pruned(len(slots), "The expression has no Taylor series to work with.", ())
         # Complete data has one solution: a wider pool could only spell it otherwise.
-        if (
-            stage.kind == "variable"
-            and seed is not None
-            and (stage.hopeful or (found and seed.complete))
-        ):
+        if stage.face and (stage.hopeful or (found and stage.face.complete)):
             return
 
 
@@ -60,8 +56,8 @@ def _guiding(stage: Stage) -> tuple[Relation, ...]:
         return ()
     if seed is not None and seed.complete:
         return seed.own
-    if seed is not None and stage.kind == "variable":
-        return seed.own + seed.sides
+    if stage.face:
+        return stage.face.own + stage.face.sides
     return tuple(filter(is_finite, state.problem.conditions))
 
 
@@ -74,34 +70,23 @@ def _plausible(stage: Stage, candidate: Candidate) -> bool:
 class _Pool:
     def __init__(self, stage: Stage, forest: Forest, slots: Sequence[Slot]) -> None:
         self.stage, self.forest, self.slots = stage, forest, slots
-        state, seed = stage.state, stage.state.seed
+        state, face = stage.state, stage.face
         relations = state.problem.equations + _guiding(stage)
-        self.fitting = stage.kind == "variable" and seed is None
         self.origin = state.held.get(stage.symbol, sp.S.Zero)
         self.constants = state.constants
-        loose: Sequence[Slot] = slots if self.fitting else ()
-        if stage.kind == "variable" and seed is not None:
-            self.origin = seed.origin
-            bare = [root for n, root in enumerate(roots(forest)) if (n, 0) not in seed.given]
+        loose: Sequence[Slot] = slots if stage.fitting else ()
+        if face:
+            self.origin = face.origin
+            bare = [root for n, root in enumerate(roots(forest)) if (n, 0) not in face.given]
             loose = [s for s in slots if s.operator == "+" and s.positions[0] in bare]
         # More points than there can be independent columns.
-        count = 10 + len({(slot.positions, slot.term) for slot in slots}) * 3 // (
-            2 if self.fitting else 3
-        )
-        symbol = None if self.fitting else stage.symbol
+        columns = len({(slot.positions, slot.term) for slot in slots})
+        count = min(160, 10 + (columns * 3 // 2 if stage.fitting else columns))
+        symbol = None if stage.fitting else stage.symbol
         active = state.active | state.constants
-        law = Law(
-            state.problem,
-            relations,
-            forest,
-            stage.held,
-            active,
-            min(count, 160),
-            symbol,
-            self.origin,
-        )
+        law = Law(state.problem, relations, forest, stage.held, active, count, symbol, self.origin)
         self.growth = Growth(law, slots, self._read, loose, 100 if stage.hopeful else 600)
-        if stage.kind == "variable" and seed is not None and not seed.complete:
+        if face and not face.complete:
             self.growth.patience = 6  # with many ways to set off, none is followed far
         residuals = (
             relation.residual for relation in state.problem.equations + state.problem.conditions
@@ -117,7 +102,7 @@ class _Pool:
             found: list[tuple[float, int, Candidate]] = []
             for indices, candidate in trials:
                 tried.append(indices)
-                if candidate is not None and candidate.tidied is not None:
+                if candidate is not None:
                     found.append((self._cost(candidate), len(tried), candidate))
                 # The longer the best so far, the more rivals it is worth waiting for.
                 if found and len(tried) - found[0][1] >= min(
@@ -141,8 +126,7 @@ class _Pool:
         new = sum(
             cost for what, cost in ((sp.I, 20), (sp.log, 3)) if after.has(what) > before.has(what)
         )
-        seed = self.stage.state.seed
-        free = self.stage.kind == "variable" and seed is not None and not seed.complete
+        free = self.stage.face is not None and not self.stage.face.complete
         return total_length(after) + new + (10 if free and not after.has(self.stage.symbol) else 0)
 
     def _narrowed(self, tried: list[list[int]], found: bool) -> Pruned:
@@ -221,7 +205,7 @@ class _Pool:
         done: dict[Slot, Insertion] = {}
         for slot in sorted(thetas, key=lambda s: (s.operator == "/", -s.positions[0])):
             theta = thetas[slot]
-            if self.fitting:
+            if self.stage.fitting:
                 terminal = self.numbers.exact(theta[0]) * slot.term
             elif slot.operator == "+":
                 terminal = read.summand(theta) * slot.term

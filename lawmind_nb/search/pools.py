@@ -21,7 +21,7 @@ from lawmind_nb.search.tree import Forest, Tree, forest_of, tree_of
 def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:
     state, forest = stage.state, stage.forest
     problem, seed = state.problem, state.seed
-    if stage.kind == "variable" and seed is None:
+    if stage.fitting:
         for shapes in terms.products(problem):
             yield forest, root_slots(forest, "+", shapes)
         return
@@ -32,17 +32,18 @@ def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:
     if stage.kind == "coefficient":
         flat = forest_of(map(distributed, state.solution))
         yield flat, coefficient_slots(flat)
-    for form in dict.fromkeys(_equal_forms(stage)):
-        if form != forest and not (stage.hopeful and stage.kind == "coefficient"):
-            yield form, plain_slots(form, exponents=stage.kind != "constant")
-    if stage.kind == "variable" and seed is not None:
-        space = [variable for variable in problem.variables if variable != seed.variable]
-        gains = root_slots(forest, "+", terms.closure(problem, seed))
-        if gains[len(forest) :]:
+    if not (stage.hopeful and stage.kind == "coefficient"):
+        for form in dict.fromkeys(_equal_forms(stage)):
+            if form != forest:
+                yield form, plain_slots(form, exponents=stage.kind != "constant")
+    if stage.face:
+        space = [variable for variable in problem.variables if variable != stage.face.variable]
+        closure = terms.closure(problem, stage.face)
+        gains = root_slots(forest, "+", closure[1:])  # its first term, 1, is a plain slot
+        if gains:
             if terms.is_linear(problem):
                 flat = forest_of(terms.modes(u, space) for u in state.solution)
-                yield flat, root_slots(flat, "+", (slot.term for slot in gains[:: len(forest)]))
-            gains = gains[len(forest) :]  # the constant term is among the plain slots
+                yield flat, root_slots(flat, "+", closure)
             yield forest, plain + gains
         shapes = terms.coefficient_shapes(problem, space)
         inner = list(dict.fromkeys([*space, *(variable**2 for variable in space), *shapes]))

@@ -54,6 +54,16 @@ class Stage:
     def forest(self) -> Forest:
         return forest_of(self.state.solution)
 
+    @property
+    def face(self) -> Seed | None:
+        """The data that this stage marches away from. Only a variable's stage can have any."""
+        return self.state.seed if self.kind == "variable" else None
+
+    @property
+    def fitting(self) -> bool:
+        """Whether this stage starts from an empty tree."""
+        return self.kind == "variable" and self.state.seed is None
+
     @cached_property
     def held(self) -> Bindings:
         return {name: value for name, value in self.state.held.items() if name != self.symbol}

@@ -9,6 +9,7 @@ import sympy as sp
 
 from lawmind_nb.problem import Problem
 from lawmind_nb.search.events import Accepted, Backtracked, Checked, Event, Proposed, StageOpened
+from lawmind_nb.search.generalise import unused
 from lawmind_nb.search.options import Options
 from lawmind_nb.search.stage import TOLERANCE, Candidate, Offers, Stage, State
 from lawmind_nb.verify import Check, check_conditions, check_equations
@@ -149,16 +150,12 @@ def activate_coefficients(run: Run, state: State, hopeful: bool = False) -> Stre
 
 def activate_constants(run: Run, state: State) -> Stream:
     """One stage for each free constant, until there are enough or no more can be found."""
-    taken = {
-        str(name) for name in (*state.problem.variables, *state.active, *state.problem.unknowns)
-    }
-    taken |= {call.func.__name__ for u in state.solution for call in u.atoms(sp.Function)}
     # SymPy would read E, I, N, O, Q and S as its own.
     names = [*"ABCDFGHJKLMPRTUVWXYZ", *(f"C{n}" for n in range(1, 99))]
-    for name in (name for name in names if name not in taken):
+    for symbol in unused(state.problem, names):
         if len(state.constants) == run.options.constants:
             break
-        stage = Stage(state, "constant", sp.Symbol(name), run.options.constants == "all")
+        stage = Stage(state, "constant", symbol, run.options.constants == "all")
         if (reached := (yield from first(run_stage(run, stage)))) is None:
             break
         state = reached
