@@ -1,14 +1,13 @@
 """Find, prove and watch exact closed-form solutions of partial differential equations."""
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from lawmind_nb import events
     from lawmind_nb.api import load_trace, search, solve, verify
     from lawmind_nb.benchmark.sweep import sweep
-    from lawmind_nb.problem import Problem, ProblemError
+    from lawmind_nb.model import Problem, ProblemError
     from lawmind_nb.result import Result, Verification
     from lawmind_nb.trace import Trace
     from lawmind_nb.widgets import explore
@@ -21,6 +20,7 @@ __all__ = [
     "Result",
     "Trace",
     "Verification",
+    "events",
     "explore",
     "load_trace",
     "play",
@@ -33,8 +33,8 @@ __all__ = [
 # Names load on first use, so the command line can start its worker before it imports SymPy,
 # and a script never pays for ipywidgets or Matplotlib.
 _HOMES = {
-    "Problem": "problem",
-    "ProblemError": "problem",
+    "Problem": "model",
+    "ProblemError": "model",
     "Result": "result",
     "Trace": "trace",
     "Verification": "result",
@@ -48,19 +48,13 @@ _HOMES = {
 }
 
 
-class _Package(ModuleType):
-    def __getattr__(self, name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        # Importing the subpackages search and verify would hide the functions of those names.
-        if not (name in _HOMES and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return [*__all__, "__version__"]
+def __getattr__(name: str) -> object:
+    if name == "events":
+        return import_module(f"{__name__}.events")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
-sys.modules[__name__].__class__ = _Package
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

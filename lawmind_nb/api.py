@@ -13,13 +13,13 @@ from lawmind_nb.arguments import (
     read_options,
     read_values,
 )
-from lawmind_nb.problem import ProblemError
+from lawmind_nb.model import ProblemError
+from lawmind_nb.prover import verify as decide
 from lawmind_nb.result import Result, Verification
 from lawmind_nb.runner import Interrupted, call, warm_up
 from lawmind_nb.runner.replay import load
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
-from lawmind_nb.verify import verify as decide
 
 
 def search(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Search:

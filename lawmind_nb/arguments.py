@@ -9,10 +9,10 @@ from typing import Any, Literal, TypeAlias, TypedDict
 
 import sympy as sp
 
-from lawmind_nb.problem import Problem, ProblemError, Values, read_expression
-from lawmind_nb.search.events import Solution
-from lawmind_nb.search.options import Options, V
-from lawmind_nb.search.tree import OPERATORS
+from lawmind_nb.core.options import Options, V
+from lawmind_nb.core.tree import OPERATORS
+from lawmind_nb.model import Problem, ProblemError, Solution, Values
+from lawmind_nb.notation import read_expression
 
 Written: TypeAlias = str | sp.Basic
 Given: TypeAlias = Written | Iterable[Written]

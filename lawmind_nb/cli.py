@@ -206,7 +206,7 @@ def _solve_files(given: argparse.Namespace) -> int:
 
 def _file_tasks(files: Sequence[str], options: dict[str, Any]) -> list["Task"]:
     from lawmind_nb.benchmark.sweep import tasks_for
-    from lawmind_nb.problem import read_problem_file
+    from lawmind_nb.notation import read_problem_file
 
     entries = [
         replace(entry, id=f"{file}:{entry.id}") if files[1:] else entry

@@ -8,11 +8,12 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from lawmind_nb.problem import Problem, Values, relation_text
+from lawmind_nb.core.events import Accepted, Status, Stopped
+from lawmind_nb.model import Problem, Solution, Values
+from lawmind_nb.notation import relation_text
+from lawmind_nb.prover import ConditionsHold, Outcome, Verdict
 from lawmind_nb.runner.search import Search
-from lawmind_nb.search.events import Accepted, Solution, Status, Stopped
 from lawmind_nb.trace import Trace
-from lawmind_nb.verify import ConditionsHold, Outcome, Verdict
 
 
 @dataclass(frozen=True, repr=False, eq=False)

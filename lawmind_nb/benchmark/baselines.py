@@ -7,8 +7,8 @@ from sympy.core.cache import clear_cache
 from sympy.core.random import seed
 
 from lawmind_nb.benchmark.paper import Row
-from lawmind_nb.problem import read_expression
-from lawmind_nb.verify import residual
+from lawmind_nb.notation import read_expression
+from lawmind_nb.prover import residual
 
 
 def cool_down() -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, Literal
 
-from lawmind_nb.problem import Problem
+from lawmind_nb.model import Problem
 from lawmind_nb.shipped import shipped
 
 CATEGORIES = {

@@ -16,9 +16,9 @@ from lawmind_nb.benchmark.memory import PeakMemory
 from lawmind_nb.benchmark.paper import CATEGORIES, Row
 from lawmind_nb.benchmark.results import Record
 from lawmind_nb.benchmark.sweep import Task, cores, run_tasks, tasks_for
-from lawmind_nb.problem import Entry
+from lawmind_nb.core.options import Options
+from lawmind_nb.notation import Entry
 from lawmind_nb.runner import Interrupted, call, end_idle_workers, wait_for_worker
-from lawmind_nb.search.options import Options
 
 SIMPLIFY_SECONDS = 3.0
 

@@ -5,8 +5,9 @@ import os
 from pathlib import Path
 from typing import Any, get_args
 
-from lawmind_nb.problem import ProblemError, read_text
-from lawmind_nb.search.events import Status
+from lawmind_nb.core.events import Status
+from lawmind_nb.model import ProblemError
+from lawmind_nb.notation import read_text
 from lawmind_nb.trace.file import check_header, write_atomically
 
 FORMAT = "lawmind-results"

@@ -16,11 +16,12 @@ from tqdm.auto import tqdm
 
 from lawmind_nb.arguments import Keywords, read_arguments, read_options
 from lawmind_nb.benchmark.results import Record, append_result, start_results
-from lawmind_nb.problem import Entry, Problem, ProblemError, read_problem_file
+from lawmind_nb.core.options import Options
+from lawmind_nb.model import Problem, ProblemError
+from lawmind_nb.notation import Entry, read_problem_file
 from lawmind_nb.result import Result
 from lawmind_nb.runner import end_idle_workers, wait_for_worker
 from lawmind_nb.runner.search import Search
-from lawmind_nb.search.options import Options
 
 Stated: TypeAlias = Problem | Mapping[str, Any]
 Path: TypeAlias = str | os.PathLike[str]

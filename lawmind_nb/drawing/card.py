@@ -8,11 +8,11 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from lawmind_nb.core.events import Accepted, Stopped
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
 from lawmind_nb.drawing.markup import math, text
-from lawmind_nb.problem import Problem, Relation, Values
-from lawmind_nb.search.events import Accepted, Solution, Stopped
-from lawmind_nb.verify import Check, ConditionsHold, Verdict
+from lawmind_nb.model import Problem, Relation, Solution, Values
+from lawmind_nb.prover import Check, ConditionsHold, Verdict
 
 _Rows = list[tuple[str, str]]  # a label, and HTML
 

@@ -11,8 +11,8 @@ from hashlib import sha256
 from html import escape
 from importlib.resources import files
 
+from lawmind_nb.core.events import Checked, Proposed
 from lawmind_nb.drawing.handout_views import Views
-from lawmind_nb.search.events import Checked, Proposed, Seeded, StageOpened
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.file import write_atomically
 from lawmind_nb.trace.timeline import Frame, Timeline
@@ -30,7 +30,8 @@ style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
 <title>{name}</title>
 <link rel="icon" href="data:,">
 <style>{style}</style>
-<header><h1>{title}</h1><button id="theme" hidden>Light / dark</button></header>
+<header><div id="title" role="heading" aria-level="1">{title}</div>
+<button id="theme" hidden>Light / dark</button></header>
 <nav aria-label="Steps" hidden>
 <button id="first" title="Home">Start</button>
 <button id="back" title="Left arrow">← Back</button>
@@ -56,7 +57,7 @@ def save_handout(trace: Trace, path: str | os.PathLike[str]) -> None:
 
 
 def handout(trace: Trace) -> str:
-    frames, views = _shown(Timeline(trace)), Views(trace.problem)
+    frames, views = _shown(timeline := Timeline(trace)), Views(trace.problem)
     # A part that stays the same for several steps is on the page once.
     parts: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for step, frame in enumerate(frames, start=1):
@@ -69,9 +70,9 @@ def handout(trace: Trace) -> str:
             f"{'' if steps[-1] == len(frames) else ' hidden'}>{html}</div>"
             for html, steps in parts[place].items()
         )
-        for place in ("strip", "sentence", "pool", "tree", "checks", "ending")
+        for place in ("title", "strip", "sentence", "pool", "tree", "checks", "ending")
     }
-    openings = (n for n, f in enumerate(frames, 1) if isinstance(f.event, Seeded | StageOpened))
+    openings = (n for n, f in enumerate(frames, 1) if f.index in timeline.openings)
     omitted = frames[-1].counts.events - len(frames)
     omission = f"To stay small, this page leaves out {omitted:,} steps; the counts include them. "
     style, script = (
@@ -80,7 +81,6 @@ def handout(trace: Trace) -> str:
     return _PAGE.format(
         **places,
         name=escape(str(trace.problem)[:200]),
-        title=views.title(),
         steps=len(frames),
         openings=" ".join(map(str, openings)),
         omission=omission * bool(omitted),

@@ -7,18 +7,18 @@ from html import escape, unescape
 
 import sympy as sp
 
+from lawmind_nb.core.events import Stopped
+from lawmind_nb.core.tree import Forest
 from lawmind_nb.drawing.card import card_html
 from lawmind_nb.drawing.latex import insertion_latex, latex, solution_latex, statement_latex
-from lawmind_nb.drawing.narration import narrate
+from lawmind_nb.drawing.narration import goal_name, goal_place, narrate
 from lawmind_nb.drawing.plots import map_figure, png, profile_figure
 from lawmind_nb.drawing.residuals import residual_latex
 from lawmind_nb.drawing.scene import Scene
 from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain, values_text
 from lawmind_nb.drawing.trees import forest_svg
 from lawmind_nb.drawing.typesetting import SvgFormulas, broken
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import Stopped
-from lawmind_nb.search.tree import Forest
+from lawmind_nb.model import Problem
 from lawmind_nb.trace.timeline import Frame
 
 _CHECKS = {
@@ -47,30 +47,30 @@ class Views:
     def glyphs(self) -> str:
         return self._formulas.glyphs
 
-    def title(self) -> str:
-        return "".join(self._statement(self._problem, _WIDE))
+    def _title(self, frame: Frame) -> str:
+        goal = f'<small class="goal">{goal_name(frame)}, {goal_place(frame)}:</small>'
+        return goal * bool(frame.goals) + "".join(self._statement(frame.problem, _WIDE))
 
     def step(self, frame: Frame, skipped: int) -> dict[str, str]:
         gap = f"<small>{skipped:,} steps later</small> " if skipped > 1 else ""
         parts = {"strip": self._strip(frame), "sentence": gap + escape(narrate(frame.event))}
+        parts["title"] = self._title(frame)
         if isinstance(frame.event, Stopped):
             return parts | {"ending": self._ending(frame.event)}
-        return parts | {
-            "pool": self._pool(frame),
-            "tree": self._tree(frame),
-            "checks": self._checks(frame),
-        }
+        tag = f' <small class="goal">{goal_name(frame)}</small>' * bool(frame.goals)
+        views = {"pool": self._pool, "tree": self._tree, "checks": self._checks}
+        return parts | {name: v(frame).replace("</h2>", f"{tag}</h2>") for name, v in views.items()}
 
     def _strip(self, frame: Frame) -> str:
+        name = goal_name(frame) or "Start"
         if frame.line is None:
-            return _card("open", "▶ Start", "reading the conditions")
+            return _card("open", f"▶ {name}", "choosing a first tree")
         line = frame.line
         room = _WIDE / max(2, len(line.symbols) + 1)
 
         def stated(solution: Iterable[sp.Expr]) -> str:
             return "".join(self._formula(latex(u, line.problem), room) for u in solution)
 
-        name = "Start" if frame.line_number == 1 else f"Start of line {frame.line_number}"
         cards = [_card("good", f"✓ {name}", stated(tree.expression for tree in line.forest))]
         for stage in frame.stages:
             symbol = stage.opened.symbol
@@ -105,7 +105,7 @@ class Views:
     def _tree(self, frame: Frame) -> str:
         if frame.line is None:
             return "<h2>Tree</h2><p>The conditions give the first tree.</p>"
-        names = frame.line.problem.unknowns
+        names = frame.problem.unknowns
         before = frame.stage.forest if frame.stage else frame.line.forest
         if frame.proposed is None:
             allowed = [frame.stage.pool[n] for n in frame.kept or ()] if frame.stage else []
@@ -127,7 +127,7 @@ class Views:
         )
 
     def _checks(self, frame: Frame) -> str:
-        problem = frame.line.problem if frame.line else self._problem
+        problem = frame.problem
         if frame.proposed is None:
             body = "<h3>A candidate must satisfy</h3>" + "".join(self._statement(problem, _COLUMN))
         else:

@@ -8,11 +8,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from lawmind_nb.core.tree import Forest, Insertion, nodes
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.drawing.order import Order, is_negative, primed
-from lawmind_nb.problem import Problem, Relation, Values, relation_latex
-from lawmind_nb.problem.terms import Partial
-from lawmind_nb.search.tree import Forest, Insertion, nodes
+from lawmind_nb.model import Problem, Relation, Values
+from lawmind_nb.notation import relation_latex
+from lawmind_nb.notation.evaluation.terms import Partial
 
 _OPERATORS = {"*": r"\times", "/": r"\div", "^": r"\wedge"}
 _BUILT_IN = {"sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth"}

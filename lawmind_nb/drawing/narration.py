@@ -2,9 +2,10 @@
 
 from typing import assert_never
 
+from lawmind_nb.core import events
+from lawmind_nb.core.tree import Insertion
 from lawmind_nb.drawing.text import plain, values_text
-from lawmind_nb.search import events
-from lawmind_nb.search.tree import Insertion
+from lawmind_nb.trace.timeline import Frame
 
 _VERBS = {"+": "adds", "-": "subtracts", "*": "multiplies by", "/": "divides by", "^": "raises to"}
 _LONGEST_FORMULA = 60
@@ -17,6 +18,12 @@ def narrate(event: events.Event) -> str:
             return "The guided search begins: the equation itself will show which positions move."
         case events.Started():
             return "The exhaustive search begins: it tries candidates in turn, smallest first."
+        case events.GoalOpened():
+            return _sentence(event.reason)
+        case events.GoalClosed(solution=None):
+            return f"Goal {event.goal} is given up: nothing that was tried solves it."
+        case events.GoalClosed():
+            return f"Goal {event.goal} is solved. That is a step, and not yet the answer."
         case events.Seeded():
             return _sentence(event.note)
         case events.StageOpened():
@@ -44,6 +51,18 @@ def narrate(event: events.Event) -> str:
     assert_never(event)
 
 
+def goal_name(frame: Frame) -> str:
+    """Which problem a step speaks of. Empty while there has been only one."""
+    if frame.goals:
+        return f"Goal {frame.goals[-1].goal}"
+    return "Your problem" if frame.goals_posed else ""
+
+
+def goal_place(frame: Frame) -> str:
+    outer = f"goal {frame.goals[-2].goal}" if frame.goals[1:] else "your problem"
+    return f"a step towards {outer}"
+
+
 def insertion_text(insertion: Insertion) -> str:
     """What the insertion does, such as ``adds a·t at position 2``."""
     terminal = plain(insertion.terminal)
@@ -62,9 +81,7 @@ def insertion_text(insertion: Insertion) -> str:
 
 def _stage(stage: events.StageOpened) -> str:
     if stage.symbol is None:
-        return (
-            f"Stage {stage.stage} assembles the proved pieces into an answer to the whole problem."
-        )
+        return f"Stage {stage.stage} assembles the proved pieces into one answer, and checks it."
     symbol = plain(stage.symbol)
     aim = {
         "variable": f"activates {symbol}, so that the tree can vary with it",

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.problem import Problem
+from lawmind_nb.model import Problem
 
 _EVEN = (sp.cos, sp.sec, sp.cosh, sp.sech, sp.Abs)
 _ODD = (sp.sin, sp.tan, sp.cot, sp.csc, sp.sinh, sp.tanh, sp.coth, sp.csch, sp.atan, sp.erf)

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import sympy as sp
 
+from lawmind_nb.core.tree import Forest
 from lawmind_nb.drawing.latex import latex
-from lawmind_nb.problem import Problem, Relation, Values
-from lawmind_nb.search.tree import Forest
-from lawmind_nb.verify import residual
+from lawmind_nb.model import Problem, Relation, Values
+from lawmind_nb.prover import residual
 
 # This runs in the kernel, where nothing can stop it, and each derivative multiplies a tree's size.
 _MOST_WORK = 400

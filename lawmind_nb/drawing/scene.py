@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from lawmind_nb.drawing.numeric import Array, numpy_function
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.problem import Problem, Values
+from lawmind_nb.model import Problem, Values
 
 Settings = Mapping[sp.Symbol, float]
 _RADII = ("r", "rho")

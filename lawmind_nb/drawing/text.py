@@ -7,7 +7,7 @@ from sympy.printing.str import StrPrinter
 
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.order import Order, is_negative, primed
-from lawmind_nb.problem import Problem, Values
+from lawmind_nb.model import Problem, Values
 
 OPERATOR_SIGNS = {"+": "+", "-": "−", "*": "×", "/": "÷", "^": "^"}
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")

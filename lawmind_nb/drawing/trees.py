@@ -15,9 +15,9 @@ from typing import Literal
 import graphviz
 import pygraphviz
 
+from lawmind_nb.core.tree import Forest, Tree
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.text import OPERATOR_SIGNS, function_text, plain
-from lawmind_nb.search.tree import Forest, Tree
 
 Mark = Literal["plain", "chosen", "inserted"]
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from lawmind_nb.benchmark import CATEGORIES
+from lawmind_nb.core.events import Stopped
 from lawmind_nb.drawing.curves import is_complex, value_range, with_gaps
 from lawmind_nb.drawing.latex import latex, statement_latex
 from lawmind_nb.drawing.numeric import is_real
@@ -17,8 +18,7 @@ from lawmind_nb.drawing.typesetting import broken
 from lawmind_nb.figures.results import NOVELTY, OUTCOMES, benchmark_runs, tally, velocity_note
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, RED, RULE, Box, Sheet, tint
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import Stopped
+from lawmind_nb.model import Problem
 
 # The paper's figure is not in its source, so which rows stand for the categories is our choice.
 _REPRESENTATIVES = (3, 26, 50, 57, 84)

@@ -6,8 +6,8 @@ from typing import Literal
 import sympy as sp
 
 from lawmind_nb.figures.substitutions import Families, Substitution
-from lawmind_nb.problem import Problem, Values
-from lawmind_nb.verify import prove_zero
+from lawmind_nb.model import Problem, Values
+from lawmind_nb.prover import prove_zero
 
 Kind = Literal["same", "equivalent", "more general", "different", "not established"]
 KINDS: tuple[Kind, ...] = ("same", "equivalent", "more general", "different", "not established")

@@ -8,6 +8,8 @@ import sympy as sp
 from matplotlib.figure import Figure
 
 from lawmind_nb.api import solve
+from lawmind_nb.core.events import Checked, Proposed
+from lawmind_nb.core.tree import Forest, nodes
 from lawmind_nb.drawing.latex import (
     insertion_latex,
     latex,
@@ -20,9 +22,7 @@ from lawmind_nb.drawing.text import plain, values_text
 from lawmind_nb.figures.cards import holding
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, ORANGE, RED, RULE, Box, Sheet, tint
 from lawmind_nb.figures.stages import Stage, stages_of
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import Checked, Proposed
-from lawmind_nb.search.tree import Forest, nodes
+from lawmind_nb.model import Problem
 from lawmind_nb.trace import Trace
 
 T = TypeVar("T")

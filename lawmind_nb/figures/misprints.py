@@ -6,7 +6,8 @@ from lawmind_nb.api import verify
 from lawmind_nb.benchmark import Row, rows
 from lawmind_nb.drawing.latex import latex, statement_latex, values_latex
 from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
-from lawmind_nb.problem import Problem, read_expression
+from lawmind_nb.model import Problem
+from lawmind_nb.notation import read_expression
 from lawmind_nb.result import Verification
 
 

@@ -9,7 +9,7 @@ from lawmind_nb.drawing.typesetting import broken
 from lawmind_nb.figures.comparison import KINDS, Comparison
 from lawmind_nb.figures.runs import Run, printed_comparison
 from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
-from lawmind_nb.problem import relation_text
+from lawmind_nb.notation import relation_text
 
 _LINE = 12  # ems
 OUTCOMES = (*KINDS, "not solved")

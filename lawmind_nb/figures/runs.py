@@ -9,7 +9,8 @@ from tqdm.auto import tqdm
 from lawmind_nb.api import solve
 from lawmind_nb.benchmark import Row, row, rows
 from lawmind_nb.figures.comparison import Comparison, compare
-from lawmind_nb.problem import Problem, Values, read_expression
+from lawmind_nb.model import Problem, Values
+from lawmind_nb.notation import read_expression
 from lawmind_nb.result import Result
 from lawmind_nb.runner import Interrupted, call
 

@@ -11,13 +11,13 @@ from matplotlib.ticker import FuncFormatter
 
 from lawmind_nb.api import solve
 from lawmind_nb.benchmark import CATEGORIES
+from lawmind_nb.core.options import Options
+from lawmind_nb.core.tree import nodes
 from lawmind_nb.figures.results import benchmark_runs
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, ORANGE, RULE, Box, Sheet
 from lawmind_nb.figures.stages import stages_of
 from lawmind_nb.result import Result
-from lawmind_nb.search.options import Options
-from lawmind_nb.search.tree import nodes
 
 _FUNCTIONS, _TERMINALS = len(Options().functions), len(Options().terminals)
 _STYLES: dict[str, dict[str, Any]] = {

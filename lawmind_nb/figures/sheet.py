@@ -8,10 +8,10 @@ from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
+from lawmind_nb.core.tree import Forest
 from lawmind_nb.drawing.plots import Picture
 from lawmind_nb.drawing.trees import ACCENTS, FONT_SIZE, NODE_HEIGHT, layout
 from lawmind_nb.drawing.typesetting import MATH_FONTS, mathtext, measure
-from lawmind_nb.search.tree import Forest
 
 Align = Literal["left", "center", "right"]
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from lawmind_nb.search.events import Accepted, Checked, Proposed, Pruned, Seeded, StageOpened
+from lawmind_nb.core.events import Accepted, Checked, Proposed, Pruned, Seeded, StageOpened
 from lawmind_nb.trace import Trace
 
 
@@ -23,7 +23,7 @@ class Stage:
 
 
 def stages_of(trace: Trace) -> list[Stage]:
-    """The last line of attack that got anywhere, without the stages that it backed out of."""
+    """The last line that got anywhere, without the stages that it backed out of."""
     lines: list[list[Stage]] = []
     before = 0
     for index, event in enumerate(trace):

@@ -10,15 +10,16 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
+from lawmind_nb.algebra.tidy import length
+from lawmind_nb.core.events import StageKind, StageOpened, Stopped
+from lawmind_nb.core.options import Options
+from lawmind_nb.core.stage import Candidate, Stage, State
+from lawmind_nb.core.tree import Forest, Insertion, insert, nodes, roots, tree_of
+from lawmind_nb.discover import discover
 from lawmind_nb.game.rules import Turn, polished, verdict_on
-from lawmind_nb.search.discover import discover
-from lawmind_nb.search.events import StageKind, StageOpened, Stopped
-from lawmind_nb.search.guided import guided
-from lawmind_nb.search.options import Options
-from lawmind_nb.search.seeds import seeds
-from lawmind_nb.search.stage import Candidate, Stage, State
-from lawmind_nb.search.tidy import length
-from lawmind_nb.search.tree import Forest, Insertion, insert, nodes, roots, tree_of
+from lawmind_nb.guided.screen import NumericScreen
+from lawmind_nb.guided.strategy import guided
+from lawmind_nb.model.boundaries import boundaries
 
 Moves = tuple[Insertion, ...]  # the positions of each refer to the tree that the one before leaves
 
@@ -71,9 +72,9 @@ def _guided(turn: Turn) -> Moves | None:
     kind: StageKind = "variable" if first else "coefficient"
     held = {s: v for s, v in turn.problem.parameters if s in turn.held or s == turn.symbol}
     active = {s: v for s, v in turn.problem.parameters if s not in held}
-    state = State(turn.problem, turn.solution, held, active, seed=seeds(turn.problem)[0])
+    state = State(turn.problem, turn.solution, held, active, boundary=boundaries(turn.problem)[0])
     for exact in (True,) if first or turn.conditions == "exact" else (True, False):
-        stage = _OwnStage(replace(state, exact=exact), kind, turn.symbol, True, own=turn.forest)
+        stage = _OwnStage(replace(state, exact=exact), kind, turn.symbol, "brief", own=turn.forest)
         with np.errstate(all="ignore"):
             for insertions in _candidates(stage):
                 if (moves := _proved(turn, insertions)) is not None:
@@ -84,7 +85,7 @@ def _guided(turn: Turn) -> Moves | None:
 def _candidates(stage: Stage) -> Iterator[Moves]:
     """Those of the pools that are on the player's tree, and not on an equal form of it."""
     own = False
-    for offer in guided(stage):
+    for offer in guided(stage, NumericScreen(stage)):
         if isinstance(offer, StageOpened):
             own = offer.forest == stage.forest
         elif own and isinstance(offer, Candidate):

@@ -5,11 +5,11 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Literal
 
+from lawmind_nb.core.tree import Forest, Insertion, insert
 from lawmind_nb.game.hints import Hint, hints
 from lawmind_nb.game.rules import Turn, advanced, judged, moved
-from lawmind_nb.problem import Problem, ProblemError
+from lawmind_nb.model import Problem, ProblemError
 from lawmind_nb.runner import Interrupted, Job, wait_for_worker
-from lawmind_nb.search.tree import Forest, Insertion, insert
 
 
 class Match:

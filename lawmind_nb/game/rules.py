@@ -6,13 +6,12 @@ from typing import Literal
 
 import sympy as sp
 
+from lawmind_nb.algebra.tidy import polish
+from lawmind_nb.core.tree import Forest, Insertion, Tree, forest_of, insert, nodes
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.problem import Problem, ProblemError
-from lawmind_nb.search.events import Solution
-from lawmind_nb.search.seeds import seeds
-from lawmind_nb.search.tidy import polish
-from lawmind_nb.search.tree import Forest, Insertion, Tree, forest_of, insert, nodes
-from lawmind_nb.verify import Check, Verdict, verify
+from lawmind_nb.model import Problem, ProblemError, Solution
+from lawmind_nb.model.boundaries import boundaries
+from lawmind_nb.prover import Check, Verdict, verify
 
 MOST_NODES = 200
 _LARGEST_NUMBER = 10**60
@@ -33,12 +32,12 @@ class Turn:
 
     @classmethod
     def first(cls, problem: Problem, conditions: Literal["exact", "reference"]) -> "Turn":
-        if not (faces := seeds(problem)):
+        if not (found := boundaries(problem)):
             raise ProblemError(
                 "The game starts from data on a whole line. Add a condition such as u(x,0) = x."
             )
-        symbols = (faces[0].variable, *dict(problem.parameters))
-        return cls(problem, conditions, symbols, forest_of(faces[0].data))
+        symbols = (found[0].variable, *dict(problem.parameters))
+        return cls(problem, conditions, symbols, forest_of(found[0].data))
 
     @property
     def stage(self) -> int:

@@ -33,7 +33,7 @@ def run(job: bytes, inbox: Iterator[tuple[Kind, bytes]], outbox: IO[bytes]) -> N
 
 def portable(error: Exception) -> bytes:
     """The error with its traceback as a note, or a stand-in if it does not survive pickling."""
-    from lawmind_nb.problem import ProblemError
+    from lawmind_nb.model import ProblemError
 
     note = "In the worker:\n" + "".join(traceback.format_exception(error))
     try:
@@ -50,7 +50,7 @@ def main() -> None:
         os.dup2(2, 1)  # a stray print must not land among the messages
         gc.disable()  # imports make many objects and no garbage
         with suppress(Exception):  # the job that needs it will report a broken import
-            import_module("lawmind_nb.search.discover")
+            import_module("lawmind_nb.discover")
         gc.freeze()
         gc.enable()
         send(outbox, Kind.READY, str(os.getpid()).encode())

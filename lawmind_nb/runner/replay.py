@@ -6,13 +6,13 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Literal
 
-from lawmind_nb.problem import Problem, ProblemError, Values
+from lawmind_nb.core.events import Stopped
+from lawmind_nb.model import Problem, ProblemError, Solution, Values
+from lawmind_nb.prover import Verdict, verify
 from lawmind_nb.runner.job import Job, call
 from lawmind_nb.runner.worker import Interrupted
-from lawmind_nb.search.events import Solution, Stopped
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.file import read_entries
-from lawmind_nb.verify import Verdict, verify
 
 Rule = Literal["exact", "reference"]
 

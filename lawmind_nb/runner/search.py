@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Self
 
-from lawmind_nb.problem import Problem, ProblemError
+from lawmind_nb.core.events import Accepted, Event, Started, Stopped
+from lawmind_nb.core.options import Options
+from lawmind_nb.model import Problem, ProblemError
 from lawmind_nb.runner.job import Job
 from lawmind_nb.runner.worker import Interrupted, TimedOut
-from lawmind_nb.search.events import Accepted, Event, Started, Stopped
-from lawmind_nb.search.options import Options
 
 
 def _discover(problem: Problem, options: Options) -> Iterator[Event]:
     # Imported in the worker alone: the parent has no use for the search's numerical libraries.
-    from lawmind_nb.search.discover import discover
+    from lawmind_nb.discover import discover
 
     return discover(problem, options)
 

@@ -9,10 +9,11 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import sympy as sp
 
-from lawmind_nb.problem import Problem, ProblemError, read_stored_expression, write_expression
-from lawmind_nb.problem.source import shorten
-from lawmind_nb.search.events import Checked, Event, Seeded, Started
-from lawmind_nb.search.tree import Insertion, Tree
+from lawmind_nb.core.events import Checked, Event, GoalClosed, GoalOpened, Seeded, Started
+from lawmind_nb.core.tree import Insertion, Tree
+from lawmind_nb.model import Problem, ProblemError
+from lawmind_nb.notation import read_stored_expression, write_expression
+from lawmind_nb.notation.spans import shorten
 from lawmind_nb.trace.trees import TreeReader, tree_data
 
 EVENTS = {kind.__name__: kind for kind in get_args(Event)}
@@ -24,18 +25,18 @@ _OMITTED = sp.Symbol("omitted")
 class Writer:
     def __init__(self) -> None:
         self._text = lru_cache(maxsize=None, typed=True)(write_expression)
-        self._problem: Problem | None = None
+        self._goals: list[Problem] = []  # those that are open
 
     def event(self, event: Event) -> dict[str, Any]:
         special: dict[str, Any] = {}
         if isinstance(event, Started):
             # As its user would write it, so that what is shown is what is proved on loading.
-            self._problem = event.problem
             special = {"problem": event.problem.to_dict()}
-        elif isinstance(event, Seeded) and event.problem == self._problem:
+        elif isinstance(event, Seeded) and [event.problem] == self._goals[-1:]:
             special = {"problem": None}
         elif isinstance(event, Checked) and not self._reads_back(event.residual):
             special = {"residual": self._value(_OMITTED)}
+        _follow(self._goals, event)
         return {"event": type(event).__name__} | self._record(event, special)
 
     def _reads_back(self, expression: sp.Expr) -> bool:
@@ -68,7 +69,7 @@ class Writer:
 class Reader:
     def __init__(self) -> None:
         self._trees = TreeReader()
-        self._problem: Problem | None = None
+        self._goals: list[Problem] = []
 
     def event(self, data: dict[str, Any]) -> Event:
         data = dict(data)
@@ -79,10 +80,11 @@ class Reader:
         if EVENTS[name] is Started:
             if not isinstance(statement := data.get("problem"), dict):
                 raise _expected("a problem", statement)
-            special["problem"] = self._problem = Problem.from_dict(statement)
-        elif EVENTS[name] is Seeded and data.get("problem") is None and self._problem:
-            special["problem"] = self._problem
+            special["problem"] = Problem.from_dict(statement)
+        elif EVENTS[name] is Seeded and data.get("problem") is None and self._goals:
+            special["problem"] = self._goals[-1]
         event: Event = self._record(EVENTS[name], data, special)
+        _follow(self._goals, event)
         return event
 
     def _record(self, kind: type, data: Any, special: dict[str, Any]) -> Any:
@@ -136,6 +138,13 @@ class Reader:
         if not fits(data):
             raise _expected(description, data)
         return data
+
+
+def _follow(goals: list[Problem], event: Event) -> None:
+    if isinstance(event, Started | GoalOpened):
+        goals.append(event.problem)
+    elif isinstance(event, GoalClosed):
+        del goals[-1:]
 
 
 _PLAIN: dict[type, tuple[str, Callable[[Any], bool]]] = {

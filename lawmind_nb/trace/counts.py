@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lawmind_nb.search.events import Accepted, Checked, Event, Proposed, Pruned
+from lawmind_nb.core.events import Accepted, Checked, Event, Proposed, Pruned
 
 
 class Counts(NamedTuple):

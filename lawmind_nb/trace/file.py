@@ -10,15 +10,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lawmind_nb.problem import ProblemError, limits, read_text
-from lawmind_nb.problem.source import shorten
-from lawmind_nb.search.events import Event
+from lawmind_nb.core.events import Event
+from lawmind_nb.model import ProblemError
+from lawmind_nb.notation import limits, read_text
+from lawmind_nb.notation.spans import shorten
 from lawmind_nb.trace.codec import LARGEST_COUNT, Reader, Writer
 from lawmind_nb.trace.counts import Counts
 from lawmind_nb.trace.order import Order
 
 FORMAT = "lawmind-trace"
-VERSION = 1
+VERSION = 2  # version 1 is the same, with no goals
 MOST_EVENTS = 200_000
 MOST_VALUES = 3_000_000  # JSON values; each takes far more room in memory than in the file
 
@@ -99,10 +100,10 @@ def _events(text: str, name: str) -> list[Any]:
 def check_header(header: Any, name: str, form: str, version: int) -> None:
     if not isinstance(header, dict) or header.get("format") != form:
         raise ProblemError(f'{name} is another kind of file: its "format" is not "{form}".')
-    if header.get("version") != version:
+    if type(found := header.get("version")) is not int or not 1 <= found <= version:
         raise ProblemError(
-            f"{name} has format version {shorten(reprlib.repr(header.get('version')))}, "
-            f"and this release reads version {version}."
+            f"{name} has format version {shorten(reprlib.repr(found))}, "
+            f"and this release reads up to version {version}."
         )
 
 

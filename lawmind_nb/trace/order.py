@@ -1,10 +1,11 @@
 """Whether events read from a file fit together, so that a panel can follow their references."""
 
-from lawmind_nb.problem import Problem, ProblemError, Values, limits
-from lawmind_nb.search.events import (
+from lawmind_nb.core.events import (
     Accepted,
     Checked,
     Event,
+    GoalClosed,
+    GoalOpened,
     Proposed,
     Pruned,
     Seeded,
@@ -12,7 +13,9 @@ from lawmind_nb.search.events import (
     Started,
     Stopped,
 )
-from lawmind_nb.search.tree import OPERATORS, Insertion
+from lawmind_nb.core.tree import OPERATORS, Insertion
+from lawmind_nb.model import Problem, ProblemError, Values
+from lawmind_nb.notation import limits
 
 
 class Order:
@@ -20,7 +23,8 @@ class Order:
         self._started: Started | None = None
         self._seeded: Seeded | None = None
         self._stage: StageOpened | None = None
-        self._candidate = 0
+        self._goals: list[GoalOpened] = []  # those that are open
+        self._candidate = self._last_goal = 0
         self._over = False
 
     def admit(self, event: Event) -> None:
@@ -31,7 +35,11 @@ class Order:
             self._started = event
         elif isinstance(event, Stopped):
             self._stop(event)
+        elif isinstance(event, GoalOpened | GoalClosed):
+            self._goal(event)
         elif isinstance(event, Seeded):
+            own = not self._goals or event.problem == self._goals[-1].problem
+            _need(own, "this line is not about its goal")
             _check_problem(event.problem)
             _need(len(event.forest) == len(event.problem.unknowns), "an unknown lacks its tree")
             self._seeded, self._stage = event, None
@@ -45,6 +53,19 @@ class Order:
         else:
             _need(self._stage, "no stage is open")
             self._within_stage(event)
+
+    def _goal(self, event: GoalOpened | GoalClosed) -> None:
+        self._seeded = self._stage = None
+        if isinstance(event, GoalOpened):
+            _check_problem(event.problem)
+            _need(event.goal > self._last_goal, "goals are out of order")
+            _need(len(self._goals) < limits.NESTING, "goals are nested too deeply")
+            self._goals.append(event)
+            self._last_goal = event.goal
+            return
+        _need(self._goals and self._goals[-1].goal == event.goal, "this is not the innermost goal")
+        unknowns = self._goals.pop().problem.unknowns
+        _need(event.solution is None or len(event.solution) == len(unknowns), "an answer is short")
 
     def _within_stage(self, event: Event) -> None:
         assert self._seeded and self._stage

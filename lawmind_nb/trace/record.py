@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import overload
 
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import Checked, Event, Proposed, Pruned, Started, Stopped
-from lawmind_nb.search.options import Options
+from lawmind_nb.core.events import Checked, Event, Proposed, Pruned, Started, Stopped
+from lawmind_nb.core.options import Options
+from lawmind_nb.model import Problem
 from lawmind_nb.trace.counts import Counts
 from lawmind_nb.trace.file import write_entries
 

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from lawmind_nb.search.events import (
+from lawmind_nb.core.events import (
     Accepted,
     Backtracked,
     Checked,
     Event,
+    GoalClosed,
+    GoalOpened,
     Proposed,
     Pruned,
     Seeded,
@@ -17,7 +19,8 @@ from lawmind_nb.search.events import (
     Started,
     Stopped,
 )
-from lawmind_nb.search.tree import Insertion
+from lawmind_nb.core.tree import Insertion
+from lawmind_nb.model import Problem
 from lawmind_nb.trace.counts import Counts
 from lawmind_nb.trace.record import Trace
 
@@ -42,6 +45,8 @@ class Frame:
     event: Event
     started: Started
     counts: Counts = field(default_factory=Counts)
+    goals: tuple[GoalOpened, ...] = ()  # the path from the user's problem to the one in hand
+    goals_posed: int = 0
     line: Seeded | None = None
     line_index: int = 0
     line_number: int = 0
@@ -53,6 +58,11 @@ class Frame:
     checks: tuple[Checked, ...] = ()
     accepted: Accepted | None = None
     misses: int = 0  # candidates and stages that came to nothing since the last acceptance
+
+    @property
+    def problem(self) -> Problem:
+        """That of the goal in hand, which is what every panel speaks of."""
+        return self.goals[-1].problem if self.goals else self.started.problem
 
     @property
     def stage(self) -> StageOpened | None:
@@ -73,12 +83,18 @@ class Frame:
     def after(self, event: Event, counts: Counts) -> "Frame":
         index = self.index + 1
         frame = replace(self, index=index, event=event, counts=counts)
+        if isinstance(self.event, GoalClosed):  # a goal stays in hand for the step that closes it
+            frame = frame._within(self.goals[:-1])
         match event:
+            case GoalOpened():
+                return frame._within((*frame.goals, event))
             case Seeded():
-                number = self.line_number + 1
-                return Frame(
-                    index, event, self.started, counts, event, index, number, misses=self.misses
+                frame = frame._within(frame._goals_of(event))
+                return replace(
+                    frame, line=event, line_index=index, line_number=self.line_number + 1
                 )
+            case Stopped() if frame.goals:
+                return frame._within(())
             case StageOpened():
                 earlier = (stage for stage in self.stages if stage.opened.stage < event.stage)
                 frame = replace(frame, opened_at=index, prunings=(), kept=None)
@@ -102,6 +118,20 @@ class Frame:
                 return replace(frame, stages=stages, misses=self.misses + 1)
         return frame
 
+    def _within(self, goals: tuple[GoalOpened, ...]) -> "Frame":
+        """A new start, which keeps only the running totals."""
+        posed = max([self.goals_posed, *(goal.goal for goal in goals)])
+        frame = Frame(self.index, self.event, self.started, self.counts, goals, posed)
+        return replace(frame, line_number=self.line_number, misses=self.misses)
+
+    def _goals_of(self, line: Seeded) -> tuple[GoalOpened, ...]:
+        """Version 1 has no goals: there, a line on another problem is one."""
+        if line.problem == self.problem:
+            return self.goals
+        if line.problem == self.started.problem:
+            return ()
+        return (GoalOpened(self.goals_posed + 1, line.problem, "", line.note),)
+
     def _trying(self, proposed: Proposed | None, stages: tuple[Stage, ...]) -> "Frame":
         return replace(self, stages=stages, proposed=proposed, checks=(), accepted=None)
 
@@ -111,7 +141,7 @@ class Timeline:
 
     def __init__(self, trace: Trace) -> None:
         self.trace = trace
-        self.openings: list[int] = []  # where each line of attack and each stage begins
+        self.openings: list[int] = []  # where each goal, line and stage begins
         self._frames: list[Frame] = []
         self._proposals: list[int] = []
         self._acceptances: list[int] = []
@@ -128,7 +158,7 @@ class Timeline:
                 frames.append(frames[-1].after(event, counts))
             else:
                 frames.append(Frame(0, event, Started(trace.problem, trace.options), counts))
-            if isinstance(event, Seeded | StageOpened):
+            if isinstance(event, GoalOpened | Seeded | StageOpened):
                 self.openings.append(index)
             elif isinstance(event, Proposed):
                 self._proposals.append(index)
@@ -149,7 +179,7 @@ class Timeline:
         if frame.stage is None:
             return []
         end = min(horizon + 1, self.next_opening(frame.index) or len(self))
-        while isinstance(self[end - 1].event, Backtracked | Stopped):
+        while isinstance(self[end - 1].event, Backtracked | GoalClosed | Stopped):
             end -= 1
         first, last = (bisect_left(self._proposals, index) for index in (frame.opened_at, end))
         starts = self._proposals[first:last]

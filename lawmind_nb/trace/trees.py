@@ -11,9 +11,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.problem import FUNCTIONS, ProblemError, algebra, limits, read_stored_expression
-from lawmind_nb.problem.source import shorten
-from lawmind_nb.search.tree import OPERATORS, Tree
+from lawmind_nb.core.tree import OPERATORS, Tree
+from lawmind_nb.model import ProblemError
+from lawmind_nb.notation import FUNCTIONS, limits, read_stored_expression
+from lawmind_nb.notation.evaluation import algebra
+from lawmind_nb.notation.spans import shorten
 
 DEEPEST = 2 * limits.STORED_NESTING
 _KNOWN = {

@@ -4,9 +4,9 @@ from typing import Any
 
 import ipywidgets as w
 
+from lawmind_nb.core.events import StageOpened
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.search.events import StageOpened
 from lawmind_nb.widgets.parts import box, button, close_parts, mark, note, style_sheet, styled
 from lawmind_nb.widgets.playback import LIVE, Playback
 

@@ -6,15 +6,15 @@ from typing import Any, Unpack
 import ipywidgets as w
 
 from lawmind_nb.arguments import Given, Keywords, Statement, read_arguments
-from lawmind_nb.problem import Problem, ProblemError, relation_latex
+from lawmind_nb.core.events import Stopped
+from lawmind_nb.model import Problem, ProblemError
 from lawmind_nb.result import Result
 from lawmind_nb.runner import warm_up
-from lawmind_nb.search.events import Started, Stopped
 from lawmind_nb.trace import Trace
 from lawmind_nb.widgets import gallery
 from lawmind_nb.widgets.controls import Controls
 from lawmind_nb.widgets.files import Files
-from lawmind_nb.widgets.formulas import formula
+from lawmind_nb.widgets.goals import goal_statement
 from lawmind_nb.widgets.parts import box, button, close_parts, mark, style_sheet, styled
 from lawmind_nb.widgets.playback import Playback
 from lawmind_nb.widgets.pool import PoolPanel
@@ -68,7 +68,7 @@ class Explorer(w.Box):  # type: ignore[misc]
     def __init__(self) -> None:
         self.playback = playback = Playback()
         self._editing = False
-        self._started: Started | None = None
+        self._about: object = None
         self._title = styled(
             w.HTMLMath('<b class="law-name">Choose a problem, or type your own</b>'), "title"
         )
@@ -131,11 +131,8 @@ class Explorer(w.Box):  # type: ignore[misc]
         if (frame := self.playback.frame) is None:
             return
         mark(self, "ended", isinstance(frame.event, Stopped))
-        if frame.started is not self._started:
-            self._started, problem = frame.started, frame.started.problem
-            relations = (*problem.equations, *problem.conditions)
-            stated = r",\quad ".join(relation_latex(problem, relation) for relation in relations)
-            self._title.value = formula(stated, largest=1.3, display=False)
+        if (about := (frame.started, frame.goals)) != self._about:
+            self._about, self._title.value = about, goal_statement(frame)
         if self.playback.error and not self._editing and self.playback.moving:
             self.edit(True)
 

@@ -10,7 +10,7 @@ from lawmind_nb.arguments import Given, Statement, read_arguments
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.game.hints import Hint
 from lawmind_nb.game.match import Match
-from lawmind_nb.problem import ProblemError
+from lawmind_nb.model import ProblemError
 from lawmind_nb.runner import warm_up
 from lawmind_nb.widgets import game_views as views
 from lawmind_nb.widgets.game_move import MoveForm

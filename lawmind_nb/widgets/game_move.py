@@ -8,12 +8,13 @@ from typing import Any
 import ipywidgets as w
 import sympy as sp
 
+from lawmind_nb.core.options import Options, V
+from lawmind_nb.core.tree import OPERATORS, Forest, Insertion, Tree, nodes
 from lawmind_nb.drawing.latex import insertion_latex
 from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain
 from lawmind_nb.game.rules import Turn
-from lawmind_nb.problem import ProblemError, read_expression
-from lawmind_nb.search.options import Options, V
-from lawmind_nb.search.tree import OPERATORS, Forest, Insertion, Tree, nodes
+from lawmind_nb.model import ProblemError
+from lawmind_nb.notation import read_expression
 from lawmind_nb.widgets.formulas import formula
 from lawmind_nb.widgets.parts import box, button, mark, note, styled
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
+from lawmind_nb.core.tree import nodes
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
 from lawmind_nb.drawing.markup import math, text
 from lawmind_nb.drawing.narration import insertion_text
@@ -10,9 +11,7 @@ from lawmind_nb.drawing.text import plain, values_text
 from lawmind_nb.drawing.trees import NODE_HEIGHT, forest_svg, layout
 from lawmind_nb.game.hints import Hint
 from lawmind_nb.game.rules import Turn
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import Solution
-from lawmind_nb.search.tree import nodes
+from lawmind_nb.model import Problem, Solution
 from lawmind_nb.widgets.formulas import formula, italic, width
 from lawmind_nb.widgets.parts import counted, note
 

@@ -9,6 +9,7 @@ from lawmind_nb.result import Result
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.controls import Controls
+from lawmind_nb.widgets.goals import goal_statement, goal_tag
 from lawmind_nb.widgets.parts import box, close_parts, mark, style_sheet, styled
 from lawmind_nb.widgets.playback import Playback
 
@@ -30,6 +31,9 @@ class Panel(w.Box):  # type: ignore[misc]
         super().__init__()
         self._alone = not isinstance(source, Playback)
         self.playback = source if isinstance(source, Playback) else Playback(source, step)
+        self._tag = ""
+        self._goal = styled(w.HTMLMath(), "hidden")
+        self._inner = inner
         self._heading = styled(w.HTML(self._titled()), "heading")
         self._top = box("top", self._heading)
         self._failure = w.HTML()
@@ -37,7 +41,7 @@ class Panel(w.Box):  # type: ignore[misc]
         mark(self._top, "hidden", not self.title)
         mark(self._failure, "hidden", True)
         controls = [Controls(self.playback, inner=True)] if self._alone else []
-        self.children = [*([] if inner else [style_sheet()]), *controls, self._body]
+        self.children = [*([] if inner else [style_sheet()]), *controls, self._goal, self._body]
         styled(self, f"at-{self.name}", "inner" if inner else "root")
         self.playback.observe(self.refresh)
 
@@ -54,6 +58,7 @@ class Panel(w.Box):  # type: ignore[misc]
             message = ""
             try:
                 if frame := self.playback.frame:
+                    self._name_goal(frame)
                     self.draw(frame)
             except Exception as error:  # one odd formula must not end the playback
                 cause = text(f"{type(error).__name__}: {error}"[:200])
@@ -64,6 +69,14 @@ class Panel(w.Box):  # type: ignore[misc]
             mark(self._failure, "hidden", not message)
             mark(self._body, "failed", bool(message))
 
+    def _name_goal(self, frame: Frame) -> None:
+        if (tag := goal_tag(frame)) != self._tag:
+            self._tag = tag
+            self.subtitle("")
+        if not self._inner:  # the dashboard states it once, for all its panels
+            self._goal.value = goal_statement(frame) if frame.goals else ""
+            mark(self._goal, "hidden", not frame.goals)
+
     def subtitle(self, html: str) -> None:
         self._heading.value = self._titled(html)
 
@@ -72,7 +85,7 @@ class Panel(w.Box):  # type: ignore[misc]
         self._top.children += tools
 
     def _titled(self, html: str = "") -> str:
-        return f'<b role="heading" aria-level="3">{self.title}</b> <span>{html}</span>'
+        return f'<b role="heading" aria-level="3">{self.title}</b> {self._tag}<span>{html}</span>'
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: run this cell in JupyterLab to see it>"

@@ -7,10 +7,10 @@ from typing import Any
 
 import ipywidgets as w
 
+from lawmind_nb.core.tree import Insertion
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.narration import insertion_text
 from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain
-from lawmind_nb.search.tree import Insertion
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import italic
 from lawmind_nb.widgets.panel import Panel

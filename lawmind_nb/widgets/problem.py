@@ -6,13 +6,14 @@ from typing import Any
 import ipywidgets as w
 
 from lawmind_nb.arguments import read_arguments
+from lawmind_nb.core.events import Started
+from lawmind_nb.core.options import Options
+from lawmind_nb.core.tree import OPERATORS
 from lawmind_nb.drawing.latex import latex, values_latex
 from lawmind_nb.drawing.markup import math, text
 from lawmind_nb.drawing.names import name_latex
-from lawmind_nb.problem import Problem, ProblemError, relation_latex
-from lawmind_nb.search.events import Started
-from lawmind_nb.search.options import Options
-from lawmind_nb.search.tree import OPERATORS
+from lawmind_nb.model import Problem, ProblemError
+from lawmind_nb.notation import relation_latex
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets import gallery
 from lawmind_nb.widgets.formulas import formula

@@ -7,6 +7,7 @@ import ipywidgets as w
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.narration import insertion_text, narrate
 from lawmind_nb.trace.timeline import Frame
+from lawmind_nb.widgets.goals import goal_tag
 from lawmind_nb.widgets.panel import Panel
 
 
@@ -25,4 +26,4 @@ class SentencePanel(Panel):
         elif self.playback.stride > 1:
             tag = "Skipping ahead"
         label = f'<b class="law-tag">{tag}</b> ' if tag else ""
-        self._sentence.value = f'<div role="status">{label}{text(sentence)}</div>'
+        self._sentence.value = f'<div role="status">{goal_tag(frame)}{label}{text(sentence)}</div>'

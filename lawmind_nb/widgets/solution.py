@@ -7,14 +7,14 @@ from typing import Any
 import ipywidgets as w
 import sympy as sp
 
+from lawmind_nb.core.events import Stopped
 from lawmind_nb.drawing.card import card_html
 from lawmind_nb.drawing.latex import solution_latex
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.scene import Scene, Slider
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.problem import Problem, Values
+from lawmind_nb.model import Problem, Solution, Values
 from lawmind_nb.result import Result
-from lawmind_nb.search.events import Solution, Stopped
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import formula
 from lawmind_nb.widgets.panel import Panel
@@ -132,11 +132,14 @@ class SolutionPanel(Panel):
 
 
 def _effort(frame: Frame) -> str:
-    tried, lines = counted(frame.counts.candidates, "candidate"), counted(frame.line_number, "line")
+    tried, lines = (
+        counted(frame.counts.candidates, "candidate"),
+        counted(frame.line_number, "start"),
+    )
     pruned = f"the law ruled out {counted(frame.counts.pruned, 'choice')} and " * bool(
         frame.counts.pruned
     )
-    return f"On {lines} of attack, {pruned}the search tried {tried}. Go back to see how."
+    return f"From {lines}, {pruned}the search tried {tried}. Go back to see how."
 
 
 def _no_plot(error: Exception) -> str:

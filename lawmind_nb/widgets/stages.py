@@ -9,10 +9,12 @@ from typing import Any
 
 import sympy as sp
 
+from lawmind_nb.core.events import GoalClosed, Stopped
 from lawmind_nb.drawing.latex import insertion_latex, latex
 from lawmind_nb.drawing.markup import text
+from lawmind_nb.drawing.narration import goal_name
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.search.events import Solution, Stopped
+from lawmind_nb.model import Solution
 from lawmind_nb.trace.timeline import Frame, Stage
 from lawmind_nb.widgets.formulas import formula, italic, width
 from lawmind_nb.widgets.panel import Panel
@@ -66,11 +68,9 @@ class StagesPanel(Panel):
             place.withdraw()
 
     def _start(self, frame: Frame) -> _Card:
+        title = goal_name(frame) or "Start"
         if frame.line is None:
-            return _Card("active", "Start", "reading the conditions")
-        title = (
-            "Start" if frame.line_number == 1 else f"<span>Start of </span>line {frame.line_number}"
-        )
+            return _Card("active", title, "choosing a first tree")
         forest = tuple(tree.expression for tree in frame.line.forest)
         return self._formula_card(frame, title, forest, frame.line_index)
 
@@ -87,7 +87,7 @@ class StagesPanel(Panel):
                 yield _Card("waiting", _italic(symbol), says)
         wanted = frame.started.options.constants
         left = 1 if wanted == "all" else wanted - sum(s.kind == "constant" for s in opened)
-        if left > 0:
+        if left > 0 and not frame.goals:
             yield _Card(
                 "waiting", "Constants", "as many as fit" if wanted == "all" else f"{left} to come"
             )
@@ -106,16 +106,18 @@ class StagesPanel(Panel):
         return _Card("active", title, says, visit)
 
     def _formula_card(self, frame: Frame, title: str, solution: Solution, index: int) -> _Card:
-        problem = frame.line.problem if frame.line else None
         return _Card(
             "done",
             title,
-            ";  ".join(plain(part, problem) for part in solution),
+            ";  ".join(plain(part, frame.problem) for part in solution),
             partial(self.playback.seek, index),
-            r";\quad ".join(latex(part, problem) for part in solution),
+            r";\quad ".join(latex(part, frame.problem) for part in solution),
         )
 
     def _ending(self, frame: Frame) -> _Card:
+        if isinstance(frame.event, GoalClosed):
+            state, says = ("done", "solved") if frame.event.solution else ("failed", "given up")
+            return _Card(state, goal_name(frame), says)
         if not isinstance(frame.event, Stopped):
             return _Card("waiting", "Solution", "skip to it", self.playback.finish)
         status = frame.event.status

@@ -8,9 +8,9 @@ from typing import Any
 
 import ipywidgets as w
 
+from lawmind_nb.core.tree import Forest, Insertion, insert
 from lawmind_nb.drawing.latex import insertion_latex, latex
 from lawmind_nb.drawing.trees import forest_svg
-from lawmind_nb.search.tree import Forest, Insertion, insert
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import formula, width
 from lawmind_nb.widgets.panel import Panel
@@ -68,7 +68,7 @@ class TreePanel(Panel):
                 "",
             )
             return
-        names = frame.line.problem.unknowns
+        names = frame.problem.unknowns
         before = frame.stage.forest if frame.stage else frame.line.forest
         after: Forest | None = None
         insertions: tuple[Insertion, ...] = ()
@@ -122,7 +122,6 @@ def _arranged(pictures: list[_Picture]) -> str:
 
 def _caption(frame: Frame, before: Forest, insertions: tuple[Insertion, ...], chosen: bool) -> str:
     """The first formula that is short enough, beside the key to the marks."""
-    assert frame.line
     if insertions:
         key = {"chosen": "position", "inserted": "inserted"}
         choices = [
@@ -131,7 +130,7 @@ def _caption(frame: Frame, before: Forest, insertions: tuple[Insertion, ...], ch
         ]
     else:
         key = {"chosen": "allowed by the law"} if chosen else {"number": "position"}
-        choices = [r";\quad ".join(latex(tree.expression, frame.line.problem) for tree in before)]
+        choices = [r";\quad ".join(latex(tree.expression, frame.problem) for tree in before)]
     short = (
         formula(c, largest=1.25, display=False) for c in choices if width(c) <= _LONGEST_CAPTION
     )

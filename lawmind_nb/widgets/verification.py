@@ -6,14 +6,16 @@ from typing import Any
 import ipywidgets as w
 import sympy as sp
 
+from lawmind_nb.core.events import Backtracked, Checked, GoalClosed, Stopped
+from lawmind_nb.core.tree import insert
 from lawmind_nb.drawing.latex import latex, solution_latex, values_latex
 from lawmind_nb.drawing.markup import math
 from lawmind_nb.drawing.names import name_text
+from lawmind_nb.drawing.narration import goal_name
 from lawmind_nb.drawing.residuals import residual_latex
 from lawmind_nb.drawing.text import number_text, plain
-from lawmind_nb.problem import Problem, Values, relation_latex
-from lawmind_nb.search.events import Backtracked, Checked, Stopped
-from lawmind_nb.search.tree import insert
+from lawmind_nb.model import Problem, Values
+from lawmind_nb.notation import relation_latex
 from lawmind_nb.trace.counts import Counts
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import fits, formula, italic
@@ -50,7 +52,7 @@ class VerificationPanel(Panel):
         return [formulas, self._checks, self._verdict, self._counts]
 
     def draw(self, frame: Frame) -> None:
-        problem = frame.line.problem if frame.line else frame.started.problem
+        problem = frame.problem
         self._counts.value = _counts(frame.counts)
         preview, proposed = self.playback.preview, frame.proposed
         if preview and frame.stage:
@@ -64,7 +66,7 @@ class VerificationPanel(Panel):
         self._checks.value = _grid(frame.checks)
         if proposed is None:
             self.subtitle("")
-            over = isinstance(frame.event, Backtracked | Stopped)
+            over = isinstance(frame.event, Backtracked | GoalClosed | Stopped)
             self._candidate.value = ""
             self._residual.value = _task(frame, problem)
             self._verdict.value = _verdict(
@@ -80,7 +82,10 @@ class VerificationPanel(Panel):
         verdict = _VERDICTS[frame.fate]
         if frame.accepted:
             proofs = {check.check for check in frame.checks if check.outcome == "proved"}
-            verdict += " with proof" if len(proofs) == 2 else " for this stage"
+            if frame.goals:
+                verdict += f" for {goal_name(frame).lower()} only"
+            else:
+                verdict += " with proof" if len(proofs) == 2 else " for this stage"
         self._verdict.value = _verdict(frame.fate, verdict)
 
 
@@ -104,7 +109,9 @@ def _task(frame: Frame, problem: Problem) -> str:
     held = frame.stage.held if frame.stage else frame.line.held if frame.line else ()
     label = _label("It must satisfy" if frame.proposed else "A candidate must satisfy")
     typeset = "".join(formula(line, lines=2, largest=1.2) for line in lines)
-    lenient = frame.started.options.conditions == "reference" and problem.parameters
+    lenient = (
+        frame.started.options.conditions == "reference" and problem.parameters and not frame.goals
+    )
     rule = note("The conditions need hold only at the reference values.") if lenient else ""
     return label + typeset + _values("with", held) + rule
 

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -9,8 +10,8 @@ import sympy as sp
 
 import lawmind_nb as lm
 from lawmind_nb.arguments import read_arguments
-from lawmind_nb.search.events import Accepted, Started, Stopped
-from lawmind_nb.search.options import Options
+from lawmind_nb.core.events import Accepted, Started, Stopped
+from lawmind_nb.core.options import Options
 
 HEAT = "u_t = a u_xx", "u(x,0) = sin(x)"
 a, t, v, x = sp.symbols("a t v x")
@@ -143,7 +144,7 @@ def test_importing_is_light_and_subpackages_do_not_hide_functions():
     printed = python(
         "import sys, lawmind_nb as lm, lawmind_nb.cli\n"
         "print('sympy' in sys.modules)\n"
-        "import lawmind_nb.search.tree, lawmind_nb.verify\n"
+        "import lawmind_nb.discover, lawmind_nb.benchmark.sweep\n"
         "print(callable(lm.search), callable(lm.verify))\n"
         "print({'ipywidgets', 'matplotlib'} & sys.modules.keys())"
     )
@@ -151,7 +152,9 @@ def test_importing_is_light_and_subpackages_do_not_hide_functions():
 
 
 def test_every_public_name_exists():
-    assert all(callable(getattr(lm, name)) for name in lm.__all__)
+    assert all(callable(getattr(lm, name)) for name in lm.__all__ if name != "events")
+    assert {kind.__name__ for kind in get_args(lm.events.Event)} < set(lm.events.__all__)
+    assert type(lm) is type(sys)
 
 
 def test_the_trace_does_not_depend_on_the_hash_seed(tmp_path):
@@ -161,7 +164,7 @@ import os
 from lawmind_nb import Trace
 from lawmind_nb.arguments import read_arguments
 from lawmind_nb.benchmark import row
-from lawmind_nb.search.discover import discover
+from lawmind_nb.discover import discover
 
 searches = [read_arguments(row(n).problem, **row(n).options) for n in (7, 27, 53, 65, 94)]
 searches.append(read_arguments(row(27).problem, strategy="exhaustive", budget=100))

@@ -7,7 +7,7 @@ import sympy as sp
 
 import lawmind_nb as lm
 from lawmind_nb.benchmark import CATEGORIES, row, rows
-from lawmind_nb.verify import residual
+from lawmind_nb.prover import residual
 
 each_row = pytest.mark.parametrize("row", rows(), ids=lambda row: row.id)
 y, s = sp.symbols("y s")

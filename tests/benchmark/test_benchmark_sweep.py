@@ -9,7 +9,7 @@ import pytest
 import lawmind_nb as lm
 from lawmind_nb.benchmark.results import read_results
 from lawmind_nb.benchmark.sweep import Task, run_task
-from lawmind_nb.problem import Entry
+from lawmind_nb.notation import Entry
 from lawmind_nb.runner import call
 
 SAMPLE = Path(__file__).with_name("results-v1.jsonl")

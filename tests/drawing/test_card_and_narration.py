@@ -3,12 +3,12 @@ import re
 import pytest
 import sympy as sp
 
+from lawmind_nb.core.events import Accepted, Backtracked, Checked, Proposed, StageOpened, Stopped
+from lawmind_nb.core.tree import Insertion, forest_of
 from lawmind_nb.drawing.card import card_html, verdict_html
 from lawmind_nb.drawing.narration import narrate
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import Accepted, Backtracked, Checked, Proposed, StageOpened, Stopped
-from lawmind_nb.search.tree import Insertion, forest_of
-from lawmind_nb.verify import Check, Verdict
+from lawmind_nb.model import Problem
+from lawmind_nb.prover import Check, Verdict
 
 A, a, t, x = sp.symbols("A a t x")
 ONE = sp.S.One

@@ -5,10 +5,11 @@ from hypothesis import strategies as st
 from matplotlib.mathtext import MathTextParser
 
 from lawmind_nb.benchmark import rows
+from lawmind_nb.core.tree import Insertion, forest_of
 from lawmind_nb.drawing.latex import insertion_latex, latex, solution_latex
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.problem import Problem, read_expression
-from lawmind_nb.search.tree import Insertion, forest_of
+from lawmind_nb.model import Problem
+from lawmind_nb.notation import read_expression
 
 A, B, a, k, t, x = sp.symbols("A B a k t x")
 f = sp.Function("f")

@@ -5,7 +5,8 @@ import sympy as sp
 from lawmind_nb.drawing.numeric import numpy_function
 from lawmind_nb.drawing.plots import map_figure, png, profile_figure
 from lawmind_nb.drawing.scene import Scene
-from lawmind_nb.problem import FUNCTIONS, Problem, read_expression
+from lawmind_nb.model import Problem
+from lawmind_nb.notation import FUNCTIONS, read_expression
 
 L, T, a, t, x, y = sp.symbols("L T a t x y")
 

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import sympy as sp
 
+from lawmind_nb.core.tree import Insertion, forest_of, insert, nodes
 from lawmind_nb.drawing.trees import NODE_HEIGHT, forest_dot, forest_svg, layout
-from lawmind_nb.search.tree import Insertion, forest_of, insert, nodes
 
 t, x, omega = sp.symbols("t x omega")
 
@@ -64,7 +64,7 @@ def test_needs_no_dot_no_fonts_and_no_matplotlib():
     code = (
         "import sys, sympy, lawmind_nb.drawing.card\n"
         "from lawmind_nb.drawing.trees import forest_svg\n"
-        "from lawmind_nb.search.tree import forest_of\n"
+        "from lawmind_nb.core.tree import forest_of\n"
         "print(forest_svg(forest_of([sympy.pi + 1]))[:4], 'matplotlib' in sys.modules)"
     )
     done = subprocess.run(

@@ -3,8 +3,9 @@ import sympy as sp
 
 from lawmind_nb.figures import comparison
 from lawmind_nb.figures.comparison import compare
-from lawmind_nb.problem import Problem, read_expression
-from lawmind_nb.verify import Check
+from lawmind_nb.model import Problem
+from lawmind_nb.notation import read_expression
+from lawmind_nb.prover import Check
 
 PROBLEM = Problem.parse("u_t = a*u_xx + b*u", "u(x,0) = x")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import sympy as sp
 
-from lawmind_nb.problem import ProblemError
-from lawmind_nb.search.events import Accepted, Started
+from lawmind_nb.core.events import Accepted, Started
+from lawmind_nb.model import ProblemError
 
 
 def stick():

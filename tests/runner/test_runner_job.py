@@ -14,10 +14,10 @@ import runner_jobs as jobs
 import sympy as sp
 from jupyter_client.manager import start_new_kernel
 
+from lawmind_nb.core.tree import Insertion, forest_of, insert
 from lawmind_nb.runner import Cancelled, Job, TimedOut, WorkerDied, call, end_idle_workers
 from lawmind_nb.runner.__main__ import TURN_ITEMS
 from lawmind_nb.runner.guard import is_alive
-from lawmind_nb.search.tree import Insertion, forest_of, insert
 
 LONG = 120
 STUCK_PARENT = f"""

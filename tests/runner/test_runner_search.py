@@ -1,11 +1,11 @@
 import pytest
 import runner_jobs as jobs
 
-from lawmind_nb.problem import Problem, ProblemError
+from lawmind_nb.core.events import Started, Stopped
+from lawmind_nb.core.options import Options
+from lawmind_nb.model import Problem, ProblemError
 from lawmind_nb.runner import call
 from lawmind_nb.runner.search import Search
-from lawmind_nb.search.events import Started, Stopped
-from lawmind_nb.search.options import Options
 
 PROBLEM = Problem.parse("u_t = u_x", "u(x,0) = x")
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.discover import discover
-from lawmind_nb.search.options import Options
+from lawmind_nb.core.options import Options
+from lawmind_nb.discover import discover
+from lawmind_nb.model import Problem
 
 PAGE = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="utf-8")
 EXAMPLES = [

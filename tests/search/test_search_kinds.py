@@ -5,9 +5,10 @@
 import pytest
 import sympy as sp
 
-from lawmind_nb.problem import Problem, read_stored_expression
-from lawmind_nb.search.discover import discover
-from lawmind_nb.search.options import Options
+from lawmind_nb.core.options import Options
+from lawmind_nb.discover import discover
+from lawmind_nb.model import Problem
+from lawmind_nb.notation import read_stored_expression
 
 HEAT, WAVE, LAPLACE = "u_t = k u_xx", "u_tt = c^2 u_xx", "u_xx + u_yy = 0"
 BOX = "u(x,0) = 0; u(x,1) = 0; u(0,y) = 0; u(1,y) = 0"

@@ -9,15 +9,15 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.discover import discover
-from lawmind_nb.search.numbers import Numbers, Unrecognised
-from lawmind_nb.search.options import Options
-from lawmind_nb.search.spans import spanning_sets
-from lawmind_nb.search.taylor import Algebra, coefficient
-from lawmind_nb.search.terminals import Recogniser
-from lawmind_nb.search.tidy import length, tidy
-from lawmind_nb.search.tree import Insertion, insert, nodes, tree_of
+from lawmind_nb.algebra.tidy import length, tidy
+from lawmind_nb.core.options import Options
+from lawmind_nb.core.tree import Insertion, insert, nodes, tree_of
+from lawmind_nb.discover import discover
+from lawmind_nb.guided.numbers import Numbers, Unrecognised
+from lawmind_nb.guided.spans import spanning_sets
+from lawmind_nb.guided.taylor import Algebra, coefficient
+from lawmind_nb.guided.terminals import Recogniser
+from lawmind_nb.model import Problem
 
 x, t, a = sp.symbols("x t a")
 POINT = {x: sp.Rational(7, 10), t: sp.Rational(2, 5)}

@@ -4,13 +4,13 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from lawmind_nb.problem import Problem
-from lawmind_nb.search import stages
-from lawmind_nb.search.discover import discover
-from lawmind_nb.search.events import Accepted, Checked, Proposed, Pruned, StageOpened
-from lawmind_nb.search.options import Options, V
-from lawmind_nb.search.tree import insert, nodes
-from lawmind_nb.verify import Check
+from lawmind_nb.core import checks
+from lawmind_nb.core.events import Accepted, Checked, Proposed, Pruned, StageOpened
+from lawmind_nb.core.options import Options, V
+from lawmind_nb.core.tree import insert, nodes
+from lawmind_nb.discover import discover
+from lawmind_nb.model import Problem
+from lawmind_nb.prover import Check
 
 x, t, a, A, B, C = sp.symbols("x t a A B C")
 HEAT = "u_t = a u_xx"
@@ -42,7 +42,7 @@ def events(request):
 def test_events_follow_the_grammar(events):
     words = " ".join(type(event).__name__ for event in events) + " "
     stage = r"StageOpened (Pruned |Proposed (Checked )+)*(Accepted )?(Backtracked )*"
-    assert re.fullmatch(rf"Started (Seeded ({stage})*)*Stopped ", words)
+    assert re.fullmatch(rf"Started (GoalOpened |GoalClosed |Seeded ({stage})*)*Stopped ", words)
 
 
 def test_each_candidate_is_its_insertions_applied_to_its_stage(events):
@@ -66,8 +66,7 @@ def test_only_two_symbolic_proofs_accept(events):
 
 
 def test_without_a_proof_nothing_is_solved(monkeypatch):
-    undecided = (("equation", lambda *_: Check("undecided")),)
-    monkeypatch.setattr(stages, "_CHECKS", undecided)
+    monkeypatch.setattr(checks, "check_equations", lambda *_: Check("undecided"))
     stopped = trace(HEAT, "u(x,0) = sin(x)")[-1]
     assert (stopped.status, stopped.solution) == ("unproved", None)
 

@@ -4,11 +4,11 @@ import pytest
 import sympy as sp
 
 import lawmind_nb as lm
+from lawmind_nb.core.tree import Insertion, forest_of, insert, nodes
 from lawmind_nb.game import match as match_module
 from lawmind_nb.game.hints import _renumbered
 from lawmind_nb.game.match import Match
 from lawmind_nb.runner import TimedOut
-from lawmind_nb.search.tree import Insertion, forest_of, insert, nodes
 
 a, b, t, x = sp.symbols("a b t x")
 HEAT = ("u_t = a u_xx", "u(x,0) = sin(x)")

@@ -5,10 +5,10 @@ from html import escape
 import pytest
 
 import lawmind_nb as lm
+from lawmind_nb.core.events import Accepted, Seeded, Stopped
 from lawmind_nb.drawing import handout as module
 from lawmind_nb.drawing.handout import handout
 from lawmind_nb.drawing.narration import narrate
-from lawmind_nb.search.events import Accepted, Seeded, Stopped
 
 HEAT = ("u_t = a u_xx", "u(x,0) = sin(x)")
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lawmind_nb as lm
-from lawmind_nb.search.events import Checked, Proposed
+from lawmind_nb.core.events import Checked, Proposed
 from lawmind_nb.trace import file
 from lawmind_nb.trace.file import read_entries
 
@@ -43,6 +43,7 @@ def test_the_sample_of_version_1_loads():
     [
         (("u_t = a u_xx", "u(x,0) = sin(x)"), {"constants": 1}),
         (("u_t + c u_x = 0", "u(x,0) = f(x)"), {}),
+        (("u_tt = u_xx", "u(x,0) = Abs(x)", "u_t(x,0) = cos(x)"), {}),
         (("u_t + E u_x = 0", "u(x,0) = 1/(1 + x^2)"), {"parameters": {"E": 2}}),
         ((["u_t = v_x", "v_t = u_x"], "u(x,0) = exp(x)", "v(x,0) = exp(x)"), {}),
         (("u_t = u_xx", "u(x,0) = tan(x)"), {"strategy": "exhaustive", "budget": 60}),
@@ -173,7 +174,7 @@ def test_a_bad_event_is_refused(event, fields, message, tmp_path):
         ("[" * 10**5, "nested too deeply"),
         ("[" + "0," * file.MOST_VALUES + "0]", "too large"),
         ('{"equations": []}', "another kind of file"),
-        ('{"format": "lawmind-trace", "version": 2}', "version 2"),
+        ('{"format": "lawmind-trace", "version": 3}', "version 3"),
         ('{"format": "lawmind-trace", "version": 1, "events": []}', "a list of 1 to"),
         ('{"format": "lawmind-trace", "version": 1, "version": 1}', "twice"),
     ],

@@ -1,7 +1,6 @@
 import sympy as sp
 
-from lawmind_nb.problem import Problem
-from lawmind_nb.search.events import (
+from lawmind_nb.core.events import (
     Accepted,
     Checked,
     Proposed,
@@ -11,8 +10,9 @@ from lawmind_nb.search.events import (
     Started,
     Stopped,
 )
-from lawmind_nb.search.options import Options
-from lawmind_nb.search.tree import forest_of
+from lawmind_nb.core.options import Options
+from lawmind_nb.core.tree import forest_of
+from lawmind_nb.model import Problem
 from lawmind_nb.trace import Counts, Trace
 from lawmind_nb.trace.file import read_entries
 

@@ -8,9 +8,9 @@ import time
 import ipywidgets as w
 import sympy as sp
 
-from lawmind_nb.problem import ProblemError
-from lawmind_nb.search.events import Accepted, Checked, Proposed, Seeded, StageOpened, Stopped
-from lawmind_nb.search.tree import Insertion, forest_of, insert
+from lawmind_nb.core.events import Accepted, Checked, Proposed, Seeded, StageOpened, Stopped
+from lawmind_nb.core.tree import Insertion, forest_of, insert
+from lawmind_nb.model import ProblemError
 
 x, t = sp.symbols("x t")
 FOREST = forest_of([sp.sin(x)])

@@ -7,10 +7,10 @@ from searches_for_panels import markup, misses_then_success, opening, press, t, 
 
 import lawmind_nb as lm
 from lawmind_nb import widgets
+from lawmind_nb.core.events import Accepted, Checked, Proposed, Pruned, Started, Stopped
+from lawmind_nb.core.options import Options
+from lawmind_nb.core.tree import forest_of
 from lawmind_nb.drawing.residuals import residual_latex
-from lawmind_nb.search.events import Accepted, Checked, Proposed, Pruned, Started, Stopped
-from lawmind_nb.search.options import Options
-from lawmind_nb.search.tree import forest_of
 from lawmind_nb.widgets.formulas import formula
 
 PANELS = [kind for kind in widgets.Panel.__subclasses__() if kind.__name__ in widgets.__all__]

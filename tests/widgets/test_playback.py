@@ -6,9 +6,9 @@ from ipywidgets.widgets.widget import _instances
 from searches_for_panels import dying, misses_then_success, press, refusing, stuck, until, words
 
 import lawmind_nb as lm
+from lawmind_nb.core.events import Accepted, Proposed, Seeded, StageOpened, Started, Stopped
+from lawmind_nb.core.options import Options
 from lawmind_nb.runner import end_idle_workers
-from lawmind_nb.search.events import Accepted, Proposed, Seeded, StageOpened, Started, Stopped
-from lawmind_nb.search.options import Options
 from lawmind_nb.trace.timeline import Timeline
 from lawmind_nb.widgets import Playback, PoolPanel, VerificationPanel
 from lawmind_nb.widgets import playback as module

@@ -1,0 +1,1 @@
+"""Symbolic work that the guided strategy and the reductions share."""

@@ -1,0 +1,112 @@
+"""A stage, and what the stage loop, a strategy and a screen say to each other."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
+from typing import Literal, Protocol
+
+import sympy as sp
+
+from lawmind_nb.core.events import Pruned, StageKind, StageOpened
+from lawmind_nb.core.options import Options
+from lawmind_nb.core.tree import Forest, Insertion, forest_of
+from lawmind_nb.model import Problem, Relation, Solution
+from lawmind_nb.model.boundaries import Boundary
+
+Bindings = dict[sp.Symbol, sp.Expr]
+Effort = Literal["brief", "full"]  # brief where a fallback is at hand, so that failing is cheap
+TOLERANCE = 1e-7  # a relative residual above this rejects a candidate
+
+
+@dataclass(frozen=True)
+class State:
+    """The current expression, and which symbols it is proved for."""
+
+    problem: Problem
+    solution: Solution
+    held: Bindings = field(default_factory=dict)
+    active: Bindings = field(default_factory=dict)  # parameters, with the values they came from
+    constants: Bindings = field(default_factory=dict)
+    boundary: Boundary | None = None  # whose data was the first tree
+    stage: int = 0
+    exact: bool = True  # else the conditions are asked to hold at the reference values only
+    assumptions: tuple[sp.Basic, ...] = ()
+
+
+@dataclass(frozen=True)
+class Candidate:
+    insertions: tuple[Insertion, ...]
+    forest: Forest
+    constants: Bindings
+    tidied: Solution | None = None  # with `constants` as they are after tidying
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The activation of one symbol, from a state."""
+
+    state: State
+    kind: StageKind
+    symbol: sp.Symbol | None = None
+    effort: Effort = "full"
+    choices: int = 1  # how many different candidates it may accept, as the search backtracks
+
+    @property
+    def number(self) -> int:
+        return self.state.stage + 1
+
+    @cached_property
+    def forest(self) -> Forest:
+        return forest_of(self.state.solution)
+
+    @property
+    def boundary(self) -> Boundary | None:
+        """The data that this stage marches away from. Only a variable's stage can have any."""
+        return self.state.boundary if self.kind == "variable" else None
+
+    @cached_property
+    def held(self) -> Bindings:
+        return {name: value for name, value in self.state.held.items() if name != self.symbol}
+
+    @cached_property
+    def active(self) -> Bindings:
+        return self.state.active | {s: v for s, v in self.state.held.items() if s == self.symbol}
+
+    def opened(
+        self,
+        forest: Forest,
+        terminals: Iterable[sp.Expr],
+        functions: Iterable[str],
+        pool: Iterable[Insertion],
+    ) -> StageOpened:
+        terminals, functions = (tuple(dict.fromkeys(part)) for part in (terminals, functions))
+        held = tuple(self.held.items())
+        return StageOpened(
+            self.number, self.kind, self.symbol, forest, terminals, functions, tuple(pool), held
+        )
+
+
+class Screen(Protocol):
+    """Numbers for one stage. They may reject a candidate, and never accept one."""
+
+    def misfits(self, candidate: Candidate, relations: tuple[Relation, ...]) -> list[float]:
+        """The relative residual of each equation, or of each condition; nan if it is unknown."""
+
+    def widens(self, forest: Forest, constants: Bindings) -> bool:
+        """Whether the last of the constants does something that the others cannot."""
+
+
+Offers = Iterator[StageOpened | Pruned | Candidate]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One search: what was asked, and the parts that it is made with."""
+
+    problem: Problem
+    options: Options
+    strategy: Callable[[Stage, Screen], Offers]
+    screen: Callable[[Stage], Screen]
+    tidy: Callable[[Solution, Bindings], Solution] = lambda solution, _: solution
+    numbers: Iterator[int] = field(default_factory=lambda: count(1))  # of the candidates

@@ -1,0 +1,1 @@
+"""The guided strategy, in which the law chooses the insertions. Start at `strategy`."""

@@ -1,0 +1,74 @@
+"""Generic points at which the law is evaluated. They are the same on every run."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import sympy as sp
+
+from lawmind_nb.core.tree import Forest, Tree, tree_of
+from lawmind_nb.guided.taylor import Array, constant, univariate
+
+_GROWS_ALONG_REAL = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.coth, sp.csch, sp.erf, sp.erfc)
+_GROWS_ALONG_IMAGINARY = (sp.sin, sp.cos, sp.tan, sp.sec, sp.cot, sp.csc, sp.erf, sp.erfc)
+_TAME = 5.0  # arguments past this make functions saturate or swamp each other
+_NEAR = 0.3  # how far a parameter moves from its value: not enough to change its sign
+_RADII = {False: (0.6, 1.3), True: (0.1, 1.3)}  # complex or real; about 1, so powers stay alike
+_SECTOR = 0.7  # radians; keeps the points off the branch cuts
+_DRAWS, _DECADES = 3000, [[9], [2]]  # to choose tame points from, by radius and by angle
+
+
+def sample(
+    forest: Forest,
+    origins: Mapping[sp.Symbol, sp.Expr],
+    near: Mapping[sp.Symbol, complex],
+    fixed: Mapping[sp.Symbol, complex],
+    count: int,
+    real: bool,
+) -> dict[sp.Symbol, Array]:
+    """Variables spread out from their `origins`; the `near` symbols stay close to their values.
+
+    Complex points tell functions apart far better than real ones do.
+    """
+    random = np.random.default_rng(count)
+    everything = [node for tree in forest for node in tree.walk()]
+    turn = 0.0 if real else _SECTOR if any(map(_has_branches, everything)) else np.pi
+
+    def draw(size: int, shrink: Array) -> dict[sp.Symbol, Array]:
+        points = {symbol: constant(value) for symbol, value in fixed.items()}
+        for symbol, value in near.items():
+            re, im = random.uniform(-_NEAR, _NEAR, (2, size))
+            points[symbol] = constant(value + (value or 1) * (re + 1j * im * (not real)))
+        for (symbol, origin), (along, across) in zip(origins.items(), shrink, strict=True):
+            radius = random.uniform(*_RADII[real], size) * along
+            angle = random.uniform(-turn, turn, size) * across
+            centre = univariate(0).evaluate(tree_of(origin), points, {})
+            points[symbol] = centre + radius * np.exp(1j * angle)
+        return points
+
+    points = draw(count, np.ones((len(origins), 2)))
+    if np.median(_wildness(everything, points)) <= _TAME:
+        return points
+    # Of many points at all scales, keep the widest spread that is tame.
+    shrink = 10 ** -(random.uniform(size=(len(origins), 2, _DRAWS)) ** 3 * _DECADES)
+    points = draw(_DRAWS, shrink)
+    wildness = np.maximum(_wildness(everything, points), _TAME)
+    best = np.lexsort((-shrink.prod(axis=(0, 1)), wildness))[:count]
+    return {s: values if s in fixed else values[..., best] for s, values in points.items()}
+
+
+def _has_branches(node: Tree) -> bool:
+    if node.head == "^":
+        return not node.children[1].expression.is_Integer
+    entire = (*_GROWS_ALONG_REAL, *_GROWS_ALONG_IMAGINARY)
+    return bool(node.children) and not isinstance(node.head, str) and node.head not in entire
+
+
+def _wildness(everything: list[Tree], points: Mapping[sp.Symbol, Array]) -> Array:
+    worst: Array = np.zeros(max(values.size for values in points.values()))
+    memo: dict[Tree, Array] = {}
+    for node in everything:
+        for family, part in ((_GROWS_ALONG_REAL, np.real), (_GROWS_ALONG_IMAGINARY, np.imag)):
+            if node.children and node.head in family:
+                argument = univariate(0).evaluate(node.children[0], points, memo)[0, 0]
+                worst = np.fmax(worst, abs(part(argument)))
+    return worst

@@ -1,0 +1,85 @@
+"""The numeric screen: residuals at sample points, and whether a new constant adds anything."""
+
+from collections.abc import Collection, Sequence
+from math import nan
+
+import numpy as np
+import sympy as sp
+
+from lawmind_nb.core.stage import Bindings, Candidate, Stage
+from lawmind_nb.core.tree import Forest, Tree, forest_of, nodes
+from lawmind_nb.guided.law import Law
+from lawmind_nb.guided.slots import Slot
+from lawmind_nb.guided.spans import beyond
+from lawmind_nb.guided.taylor import TINY, Array, NotAnalytic
+from lawmind_nb.model import Relation
+from lawmind_nb.model.boundaries import is_finite
+
+_POINTS = 7  # the median counts, so three of them may be near a pole
+_POINTS_FOR_RANK = 16  # and two more for each symbol, so that no direction hides
+_NEW = 1e-8  # the share of a direction that must lie beyond the known ones
+
+
+class NumericScreen:
+    def __init__(self, stage: Stage) -> None:
+        self._stage, self._laws = stage, dict[object, Law]()
+
+    def misfits(self, candidate: Candidate, relations: tuple[Relation, ...]) -> list[float]:
+        stage, problem = self._stage, self._stage.state.problem
+        if relations == problem.equations:
+            held, active = stage.held, stage.active | candidate.constants
+        elif stage.state.exact:
+            held, active = stage.held | candidate.constants, stage.active
+        else:
+            held, active = stage.held | candidate.constants | stage.active, {}
+        finite = tuple(filter(is_finite, relations))  # only a limit can decide the others
+        key = finite, *held.items(), None, *active.items()
+        forest = candidate.forest if candidate.tidied is None else forest_of(candidate.tidied)
+        try:
+            if key not in self._laws:
+                self._laws[key] = Law(problem, finite, forest, held, active, _POINTS)
+            sizes = iter(self._laws[key].misfits(forest))
+        except NotAnalytic:
+            return [nan] * len(relations)
+        return [next(sizes) if is_finite(relation) else nan for relation in relations]
+
+    def widens(self, forest: Forest, constants: Bindings) -> bool:
+        *earlier, last = constants
+        slots = [Slot((p,), "+") for p, node in nodes(forest).items() if node == Tree(last)]
+        if not slots:
+            return False
+        try:
+            columns = novelty(self._stage, forest, slots, constants, earlier)
+        except NotAnalytic:
+            return False
+        return bool(np.linalg.norm(columns.sum(axis=1)) > _NEW * np.linalg.norm(columns))
+
+
+def novelty(
+    stage: Stage,
+    forest: Forest,
+    slots: Sequence[Slot],
+    values: Bindings,
+    constants: Collection[sp.Symbol],
+) -> Array:
+    """For each slot, the part of its effect that is beyond the constants' reach, as a column."""
+    # Generic coefficients, but the same at every point: x and a*x are one direction.
+    generic = {s: v + (v or 1) * (n % 7 + 2) / 61 for n, (s, v) in enumerate(stage.active.items())}
+    values = stage.held | generic | values
+    law = Law(stage.state.problem, (), forest, values, {}, _POINTS_FOR_RANK + 2 * len(values))
+    own = [
+        (index, Slot((position,), "+"))
+        for index, constant in enumerate(constants)
+        for position, node in nodes(forest).items()
+        if node == Tree(constant)
+    ]
+    every = [*slots, *(slot for _, slot in own)]
+    total, magnitude = (np.nan_to_num(part[0].T) for part in law.directions(every))
+    total = total / (np.median(magnitude, axis=1, keepdims=True) + TINY)
+    owners = np.array([law.unknown_at(slot) for slot in every])
+    columns = np.concatenate([total * (owners == n) for n in range(len(forest))])
+    reach = columns[:, len(slots) :] @ np.eye(len(constants))[[index for index, _ in own]]
+    reach /= np.linalg.norm(reach, axis=0) + TINY
+    columns = columns[:, : len(slots)]
+    left = beyond(reach, columns)
+    return left * (np.linalg.norm(left, axis=0) > _NEW * np.linalg.norm(columns, axis=0))  # type: ignore[no-any-return]

@@ -1,0 +1,271 @@
+"""Truncated Taylor arithmetic on NumPy arrays, which keeps SymPy out of the inner loop.
+
+A jet has the shape (monomials, orders, points): its coefficients over some monomials in the
+variables, times the powers of the stage's symbol, at each sample point. Along either of the first
+two axes a jet may be short, and the missing coefficients are zero.
+"""
+
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache, reduce
+from math import comb, factorial
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from sympy.core.function import AppliedUndef
+
+from lawmind_nb.algebra.structure import ROUGH
+from lawmind_nb.core.tree import Tree, tree_of
+
+Array = NDArray[Any]
+Monomials = tuple[tuple[int, ...], ...]
+Z = sp.Dummy("z")
+TINY = 1e-300  # added to a size, so that dividing by it is safe
+
+
+class NotAnalytic(Exception):
+    """The tree holds something that has no Taylor series here."""
+
+
+def constant(value: Any) -> Array:
+    return np.asarray(value, dtype=complex).reshape(1, 1, -1)
+
+
+def coefficient(jet: Array, monomial: int, order: int) -> Array:
+    inside = monomial < jet.shape[0] and order < jet.shape[1]
+    return jet[monomial, order] if inside else np.zeros(jet.shape[2], complex)
+
+
+def add(a: Array, b: Array) -> Array:
+    if a.shape[:2] == b.shape[:2]:
+        return a + b
+    total = np.zeros(tuple(map(max, a.shape, b.shape)), complex)
+    total[: a.shape[0], : a.shape[1]] = a
+    total[: b.shape[0], : b.shape[1]] += b
+    return total
+
+
+@dataclass(frozen=True)
+class Algebra:
+    monomials: Monomials  # closed under division, the constant first
+    order: int  # the highest power of the stage's symbol
+
+    def multiply(self, a: Array, b: Array) -> Array:
+        if a.shape[:2] == (1, 1) or b.shape[:2] == (1, 1):
+            return a * b
+        left, right, starts, shape = _pairs(self.monomials, self.order, a.shape[:2], b.shape[:2])
+        products = a.reshape(-1, a.shape[2])[left] * b.reshape(-1, b.shape[2])[right]
+        return np.add.reduceat(products, starts).reshape(*shape, -1)
+
+    def compose(self, series: Callable[[Array, int], Array], a: Array) -> Array:
+        """f(a), by Horner's rule, where series(z, n) is f's Taylor series at z up to order n."""
+        degree = max(map(sum, self.monomials[: a.shape[0]])) + self.order * (a.shape[1] > 1)
+        terms = series(a[0, 0], degree)
+        step = a.copy()
+        step[0, 0] = 0
+        total = constant(terms[-1])
+        for term in terms[-2::-1]:
+            total = self.multiply(total, step)
+            total[0, 0] += term
+        return total
+
+    def power(self, a: Array, exponent: complex) -> Array:
+        n = int(exponent.real)
+        if n == exponent and 0 < n < 64:  # exact even where a vanishes
+            half = self.power(self.multiply(a, a), n // 2) if n > 1 else a
+            return self.multiply(half, a) if n % 2 and n > 1 else half
+
+        def series(z: Array, degree: int) -> Array:
+            ratios = [(exponent - k) / (k + 1) / z for k in range(degree)]
+            return np.cumprod([(z + 0.0) ** exponent, *ratios], axis=0)  # + 0.0 clears a -0j
+
+        return self.compose(series, a)
+
+    def call(self, function: Any, parts: Sequence[Array], derivative: bool = False) -> Array:
+        """The function, or its derivative, in the last argument. The others must be numbers."""
+        if any(part[1:].any() or part[:, 1:].any() for part in parts[:-1]):
+            raise NotAnalytic(function)
+        indices = [part[0, 0] for part in parts[:-1]]
+
+        def series(z: Array, degree: int) -> Array:
+            terms = _series(function, indices, z, degree + derivative)
+            return terms[1:] * np.arange(1, degree + 2)[:, None] if derivative else terms
+
+        return self.compose(series, parts[-1])
+
+    def apply(self, head: Any, parts: Sequence[Array]) -> Array:
+        """One node of a tree, from its children's values."""
+        if not isinstance(head, str):
+            return self.call(head, parts)
+        match head:
+            case "+":
+                return reduce(add, parts)
+            case "*":
+                return reduce(self.multiply, parts)
+            case "-":
+                return add(parts[0], -parts[1]) if parts[1:] else -parts[0]
+            case "/":
+                return self.multiply(parts[0], self.power(parts[1], -1))
+        if parts[1].size == 1:
+            return self.power(parts[0], parts[1].item())
+        return self.call(sp.exp, [self.multiply(parts[1], self.call(sp.log, parts[:1]))])
+
+    def partial(self, head: Any, parts: Sequence[Array], index: int) -> Array:
+        """The derivative of a node with respect to one child."""
+        if not isinstance(head, str):
+            last = index == len(parts) - 1
+            return self.call(head, parts, derivative=True) if last else constant(0)
+        match head, index:
+            case "+" | "-", _:
+                return constant(-1 if head == "-" and index == len(parts) - 1 else 1)
+            case "*", _:
+                return self.apply("*", [*parts[:index], *parts[index + 1 :]])
+            case "/", 0:
+                return self.power(parts[1], -1)
+            case "/", 1:
+                return -self.multiply(parts[0], self.power(parts[1], -2))
+            case "^", 0:
+                return self.multiply(parts[1], self.apply("^", [parts[0], add(parts[1], -ONE)]))
+        return self.multiply(self.apply("^", parts), self.call(sp.log, parts[:1]))
+
+    def evaluate(self, tree: Tree, leaves: Mapping[Any, Array], memo: dict[Tree, Array]) -> Array:
+        if not tree.children:
+            return leaves[tree.head] if tree.head in leaves else _number(tree.head)
+        if tree not in memo:
+            parts = [self.evaluate(child, leaves, memo) for child in tree.children]
+            memo[tree] = self.apply(tree.head, parts)
+        return memo[tree]
+
+
+ONE = constant(1)
+
+
+def univariate(order: int) -> Algebra:
+    return Algebra(((),), order)
+
+
+@lru_cache(maxsize=4096)
+def _number(leaf: sp.Expr) -> Array:
+    if not leaf.is_number:
+        raise NotAnalytic(leaf)
+    return constant(complex(leaf) if leaf.is_finite else np.nan)
+
+
+@cache
+def _pairs(
+    monomials: Monomials, order: int, a: tuple[int, int], b: tuple[int, int]
+) -> tuple[Array, Array, Array, tuple[int, int]]:
+    """Which coefficients of two factors meet in each coefficient of their product."""
+    shape = max(a[0], b[0]), min(order + 1, a[1] + b[1] - 1)
+    index = {monomial: n for n, monomial in enumerate(monomials)}
+    triples = sorted(
+        (index[both] * shape[1] + k + m, i * a[1] + k, j * b[1] + m)
+        for i in range(a[0])
+        for j in range(b[0])
+        if (both := tuple(map(sum, zip(monomials[i], monomials[j], strict=True)))) in index
+        for k in range(a[1])
+        for m in range(min(b[1], shape[1] - k))
+    )
+    target, left, right = np.array(triples).T
+    return left, right, np.flatnonzero(np.diff(target, prepend=-1)), shape
+
+
+# The derivatives of these go round in a cycle.
+_CYCLES: dict[Any, Callable[[Array], list[Array]]] = {
+    sp.exp: lambda z: [np.exp(z)],
+    sp.sin: lambda z: [s := np.sin(z), c := np.cos(z), -s, -c],
+    sp.cos: lambda z: [c := np.cos(z), -(s := np.sin(z)), -c, s],
+    sp.sinh: lambda z: [np.sinh(z), np.cosh(z)],
+    sp.cosh: lambda z: [np.cosh(z), np.sinh(z)],
+}
+_REWRITES = {
+    sp.sec: 1 / sp.cos(Z),
+    sp.csc: 1 / sp.sin(Z),
+    sp.cot: 1 / sp.tan(Z),
+    sp.sech: 1 / sp.cosh(Z),
+    sp.csch: 1 / sp.sinh(Z),
+    sp.coth: 1 / sp.tanh(Z),
+}
+# SymPy's 1 - tanh(z)**2 cancels badly far from the origin.
+_DERIVATIVES = {sp.tan: sp.cos(Z) ** -2, sp.tanh: sp.cosh(Z) ** -2}
+# SciPy's name, and the signs of B[n - 1] and B[n + 1] in 2 B[n]'.
+_BESSELS = {
+    sp.besselj: ("jv", 1, -1),
+    sp.bessely: ("yv", 1, -1),
+    sp.besseli: ("iv", 1, 1),
+    sp.besselk: ("kv", -1, -1),
+}
+_AIRY = ("airyai", "airyaiprime", "airybi", "airybiprime")
+_NUMPY = {sp.log: np.log, sp.tan: np.tan, sp.tanh: np.tanh, sp.atan: np.arctan}
+
+
+def _series(function: Any, indices: list[Array], z: Array, degree: int) -> Array:
+    """f(z), f'(z), f''(z)/2, ... up to the degree."""
+    if function in _CYCLES:
+        cycle = _CYCLES[function](z)
+        return np.array([cycle[k % len(cycle)] / factorial(k) for k in range(degree + 1)])
+    if function in _BESSELS:
+        name, down, up = _BESSELS[function]
+        near = _special(name)(indices[0].real + np.arange(-degree, degree + 1)[:, None], z + 0.0)
+        return np.array(
+            [
+                sum(
+                    comb(k, j) * down ** (k - j) * up**j * near[degree - k + 2 * j]
+                    for j in range(k + 1)
+                )
+                / (2**k * factorial(k))
+                for k in range(degree + 1)
+            ]
+        )
+    if indices or function in ROUGH:
+        raise NotAnalytic(function)
+    if function in _REWRITES or issubclass(function, AppliedUndef):
+        return _expand(_REWRITES.get(function) or _profile(function.__name__), z, degree)
+    value = _value(function, z)[None]
+    if not degree:
+        return value
+    slope = _expand(_derivative(function), z, degree - 1)
+    return np.concatenate([value, slope / np.arange(1, degree + 1)[:, None]])
+
+
+def _expand(expression: sp.Expr, z: Array, degree: int) -> Array:
+    variable = np.array([[z, np.ones_like(z)][: degree + 1]])
+    jet = univariate(degree).evaluate(tree_of(expression), {Z: variable}, {})
+    return np.asarray(add(np.zeros((1, degree + 1, len(z)), complex), jet)[0])
+
+
+@cache
+def _derivative(function: Any) -> sp.Expr:
+    return _DERIVATIVES.get(function) or function(Z).diff(Z)
+
+
+@cache
+def _profile(name: str) -> sp.Expr:
+    """A stand-in for an arbitrary function, with no symmetry that the search could exploit."""
+    r = sp.Rational(300 + zlib.crc32(name.encode()) % 400, 1000)
+    return sp.exp(r * Z) + sp.sin(Z + r) / (Z**2 + 9 + r)
+
+
+def _value(function: Any, z: Array) -> Array:
+    name = function.__name__
+    if function in _NUMPY:
+        return np.asarray(_NUMPY[function](z + 0.0))
+    if name in ("erf", "erfc", "erfi"):
+        return np.asarray(_special(name)(z))
+    if name in _AIRY:
+        return np.asarray(_special("airy")(z)[_AIRY.index(name)])
+    try:
+        slow = getattr(mpmath, name.lower())
+        return np.array([complex(slow(w)) if np.isfinite(w) else np.nan for w in z])
+    except (AttributeError, ArithmeticError, TypeError, ValueError) as error:
+        raise NotAnalytic(function) from error
+
+
+def _special(name: str) -> Any:
+    import scipy.special  # slow to import, and most problems never need it
+
+    return getattr(scipy.special, name)

@@ -1,0 +1,141 @@
+"""The immutable statement of a problem: the law N and the conditions C.
+
+Every symbol is a plain ``sympy.Symbol`` with no assumptions, so that it equals the user's own.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+Values = tuple[tuple[sp.Symbol, sp.Expr], ...]
+Solution = tuple[sp.Expr, ...]  # one expression for each unknown
+
+
+class ProblemError(ValueError):
+    """Input that cannot be read or makes no sense. The message names the cause and the place."""
+
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows. The mistake is in the user's text, so our frames would not help."""
+        return [f"ProblemError: {self}"]
+
+    placed = False  # whether the message already points at a place in the text
+
+
+@dataclass(frozen=True)
+class Term:
+    """One derivative of one unknown, such as ``u_xx``, or its value somewhere: ``u_x(0,t)``."""
+
+    symbol: sp.Symbol  # stands for the term in a residual
+    unknown: int  # index into Problem.unknowns
+    orders: tuple[int, ...]  # one for each of Problem.variables
+    at: Values = ()  # the variables that are fixed, and where; a place may be oo or -oo
+
+
+@dataclass(frozen=True, eq=False)
+class Relation:
+    """An equation or a condition, as ``residual = 0``.
+
+    Derivatives are multiplied out, so the residual is an ordinary expression in the variables,
+    the parameters and the terms' symbols. ``u(x,0) = g`` has the residual ``u(x,0) - g``.
+    """
+
+    residual: sp.Expr
+    terms: tuple[Term, ...]
+    # The two sides as they were written, for display. Absent in a relation that was derived.
+    written: tuple[sp.Expr, sp.Expr] | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Relation) and self._meaning == other._meaning
+
+    def __hash__(self) -> int:
+        return hash(self._meaning)
+
+    @cached_property
+    def _meaning(self) -> sp.Expr:
+        """The residual, whatever its terms are called: ``u(L,t)`` keeps its name once L is set."""
+        names = {t.symbol: sp.Symbol(f"{t.unknown} {t.orders} {t.at}") for t in self.terms}
+        return self.residual.xreplace(names)
+
+    @property
+    def source(self) -> sp.Expr:
+        """The part of the residual with no unknown in it."""
+        return self.residual.xreplace({term.symbol: sp.S.Zero for term in self.terms})
+
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Relation":
+        terms = tuple(
+            replace(term, at=tuple((v, place.xreplace(values)) for v, place in term.at))
+            for term in self.terms
+        )
+        return Relation(self.residual.xreplace(values), terms)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Equations and conditions for one or more unknown functions of the same variables."""
+
+    unknowns: tuple[str, ...]
+    variables: tuple[sp.Symbol, ...]  # in the user's argument order
+    time: sp.Symbol | None  # the variable of evolution; None in a steady problem
+    parameters: Values  # every other symbol, with its reference value
+    equations: tuple[Relation, ...]
+    conditions: tuple[Relation, ...]
+
+    # The one seam from the model to the notation. That builds on these types, so the methods
+    # that read and write import it on first use.
+
+    @staticmethod
+    def parse(
+        equations: object, conditions: object = (), parameters: Mapping[Any, Any] | None = None
+    ) -> "Problem":
+        """Read equations and conditions, each a string, a SymPy object or a list of them.
+
+        `parameters` maps names to reference values. Any other symbol has the reference value 1.
+        """
+        return Problem.from_dict(
+            {"equations": equations, "conditions": conditions, "parameters": parameters}
+        )
+
+    @staticmethod
+    def from_dict(parts: Mapping[str, Any]) -> "Problem":
+        """Read ``{"equations": [...], "conditions": [...], "parameters": {...}}``."""
+        from lawmind_nb.notation import read_problem
+
+        return read_problem(parts)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON data, from which `from_dict` gives an equal problem."""
+        from lawmind_nb.notation import write_problem
+
+        return write_problem(self)
+
+    def __str__(self) -> str:
+        from lawmind_nb.notation import relation_text
+
+        return "; ".join(relation_text(self, r) for r in (*self.equations, *self.conditions))
+
+    def _repr_latex_(self) -> str:
+        from lawmind_nb.notation import problem_latex
+
+        return f"${problem_latex(self)}$"
+
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Problem":
+        """The same problem with some parameters set to values."""
+        if not values:
+            return self
+        return replace(
+            self,
+            parameters=tuple(pair for pair in self.parameters if pair[0] not in values),
+            equations=tuple(relation.substitute(values) for relation in self.equations),
+            conditions=tuple(relation.substitute(values) for relation in self.conditions),
+        )
+
+
+def unused(problem: Problem, names: Iterable[str]) -> Iterator[sp.Symbol]:
+    """A symbol for each of the names that means nothing in the problem yet."""
+    taken = {*map(str, (*problem.variables, *dict(problem.parameters))), *problem.unknowns}
+    for relation in (*problem.equations, *problem.conditions):
+        taken |= {call.func.__name__ for call in relation.residual.atoms(sp.Function)}
+    return (sp.Symbol(name) for name in names if name not in taken)

@@ -1,0 +1,25 @@
+"""Text and files to a `Problem`, and back.
+
+`reading` runs the phases in order: `syntax`, `naming`, `evaluation` and `validation`.
+"""
+
+from lawmind_nb.notation.files import Entry, read_problem_file, read_text
+from lawmind_nb.notation.functions import FUNCTIONS
+from lawmind_nb.notation.printing import problem_latex, relation_latex, relation_text
+from lawmind_nb.notation.reading import read_expression, read_problem, write_problem
+from lawmind_nb.notation.serialising import read_stored_expression, write_expression
+
+__all__ = [
+    "FUNCTIONS",
+    "Entry",
+    "problem_latex",
+    "read_expression",
+    "read_problem",
+    "read_problem_file",
+    "read_stored_expression",
+    "read_text",
+    "relation_latex",
+    "relation_text",
+    "write_expression",
+    "write_problem",
+]

@@ -1,0 +1,1 @@
+"""Phase 3: from syntax trees to SymPy expressions and relations."""

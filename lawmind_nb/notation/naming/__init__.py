@@ -1,0 +1,1 @@
+"""Phase 2: which names are unknowns, variables, parameters and functions."""

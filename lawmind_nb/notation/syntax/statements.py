@@ -1,0 +1,196 @@
+"""Sort what was typed into equations, conditions, their places and ranges, and definitions."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from lawmind_nb.model import ProblemError
+from lawmind_nb.notation import limits
+from lawmind_nb.notation.names import SPATIAL, TIMES, letters
+from lawmind_nb.notation.syntax.nodes import NAMES, Node, expression, following
+
+_USUAL_VARIABLES = (*SPATIAL, *TIMES)
+
+
+@dataclass
+class Statement:
+    """A relation, with what qualifies it: ``u = 0  at x = 1  for t > 0``."""
+
+    node: Node
+    places: list[Node] = field(default_factory=list)
+    ranges: list[Node] = field(default_factory=list)
+
+
+@dataclass
+class Statements:
+    equations: list[Statement] = field(default_factory=list)
+    conditions: list[Statement] = field(default_factory=list)
+    definitions: list[Node] = field(default_factory=list)  # k = 0.5
+    ranges: list[Node] = field(default_factory=list)  # every one, also those that stand alone
+
+    def nodes(self) -> list[Node]:
+        relations = (*self.equations, *self.conditions)
+        return [*(n for s in relations for n in (s.node, *s.places)), *self.definitions]
+
+
+def sort_statements(equations: Iterable[Node], conditions: Iterable[Node]) -> Statements:
+    laws, given = list(_flattened(equations)), list(_flattened(conditions))
+    if len(nodes := laws + given) > 3 * limits.RELATIONS:
+        raise _too_many(nodes[-1])
+    variables = {*_USUAL_VARIABLES, *_subscript_letters(laws)}
+    found = Statements()
+    written: list[tuple[Statement, bool]] = []
+    for index, node in enumerate(nodes):
+        last = written[-1][0] if written and index != len(laws) else None
+        follows = last is not None and (node.span.label == last.node.span.label)
+        if _is_range(node):
+            found.ranges.append(node)
+            if last and follows:
+                last.ranges.append(node)
+        elif last and follows and _is_place(node, variables):
+            last.places.append(node)
+        elif last and follows and last.places and not last.ranges and node.kind == "sum":
+            place = last.places[-1]  # at x = 0, 1
+            last.places.append(replace(place, children=(*place.children[:2], node)))
+        elif _is_definition(node, nodes) and not _is_place(following(nodes, index + 1), variables):
+            found.definitions.append(node)
+        elif last and follows and node.kind == "sum" and last.node.kind == "comparison":
+            written.append((Statement(_next_piece(last, node)), index >= len(laws)))
+        else:
+            written.append((Statement(node), index >= len(laws)))
+    if len(written) > limits.RELATIONS:
+        raise _too_many(written[-1][0].node)
+    for index, (statement, is_condition) in enumerate(written):
+        # A whole problem pasted into one box has its conditions among its equations.
+        placed = bool(statement.places) or (index > 0 and _has_place(statement.node, variables))
+        (found.conditions if is_condition or placed else found.equations).append(statement)
+    return found
+
+
+def _too_many(node: Node) -> ProblemError:
+    return node.span.error(f"there are too many statements: the limit is {limits.RELATIONS}.")
+
+
+def _flattened(nodes: Iterable[Node]) -> Iterator[Node]:
+    """Open up ``{pde, ic}``, ``pde && ic`` and ``u(x,0) = x  (0 < x < 1)``."""
+    for node in nodes:
+        items = node.items()
+        if node.kind == "logic" and all(sign.is_sign("&&") for sign in node.children[1::2]):
+            yield from _flattened(node.children[::2])
+        elif len(items) == 1 and items[0].is_bracket("([{"):
+            yield from _flattened(items[0].children)
+        elif node.kind == "comparison":
+            yield from _without_trailer(node)
+        else:
+            yield node
+
+
+def _without_trailer(node: Node) -> Iterator[Node]:
+    *rest, side = node.children
+    product = side.children[-1]
+    if side.kind == "sum" and len(product.children) > 1:
+        *items, last = product.children
+        if last.is_bracket("(") and last.spaced and items[-1].kind != "sign":
+            if all(map(_is_range, last.children)):
+                products = (*side.children[:-1], replace(product, children=tuple(items)))
+                yield replace(node, children=(*rest, replace(side, children=products)))
+                yield from last.children
+                return
+            numbered = [item.kind for inner in last.children for item in inner.items()]
+            if numbered == ["number"] and last.span.text[: last.span.start].endswith("  "):
+                raise last.span.error("leave out the equation's number, or put * before a factor.")
+    yield node
+
+
+def _subscript_letters(nodes: Iterable[Node]) -> Iterator[str]:
+    for node in (part for statement in nodes for part in statement.walk()):
+        if node.kind in ("subscript", "derivative", "by") and len(found := letters(node.text)) < 5:
+            yield from found if node.kind != "subscript" or len(set(found)) == 1 else ()
+
+
+def _is_range(node: Node) -> bool:
+    if node.kind == "logic":
+        return all(map(_is_range, node.children[::2]))
+    signs = node.children[1::2] if node.kind == "comparison" else ()
+    inequality = bool(signs) and all(s.is_sign("<", "<=", ">", ">=", "!=", "∈") for s in signs)
+    return inequality or node.name() == "True"
+
+
+def _is_place(node: Node, variables: set[str]) -> bool:
+    """``x = 0``, or ``|x| -> oo``."""
+    if node.kind != "comparison" or len(node.children) != 3:
+        return False
+    items = node.children[0].items()
+    bars = len(items) == 1 and items[0].is_bracket("|")
+    name = items[0].children[0].name() if bars else node.children[0].name()
+    return name in variables and node.children[1].is_sign("=", "->") and _is_plain(node.children[2])
+
+
+def _is_plain(node: Node) -> bool:
+    return all(part.kind not in ("derivative", "by") for part in node.walk()) and not any(
+        part.kind == "subscript" and set(part.text) <= set("xyzt") for part in node.walk()
+    )
+
+
+def _is_definition(node: Node, nodes: list[Node]) -> bool:
+    """``k = 0.5``, where k is neither a variable nor ever differentiated or given arguments."""
+    if not node.is_binding() or not node.children[1].is_sign("="):
+        return False
+    name = node.children[0].name()
+    words = {part.text for part in node.children[2].walk() if part.kind in NAMES}
+    if (
+        name in TIMES
+        or re.fullmatch("[xyz]|[A-Za-z][xyzt]+", name)
+        or not words <= {"pi", "sqrt", "e", "exp"}
+    ):
+        return False
+    for product in (part for other in nodes for part in other.walk() if part.kind == "product"):
+        for item, after in zip(product.children, product.children[1:], strict=False):
+            called = after.is_bracket() and len(after.children) > 1
+            if item.text == name and (called or after.kind == "subscript"):
+                return False
+    return True
+
+
+def _next_piece(last: Statement, value: Node) -> Node:
+    """The second half of ``u(x,0) = 1 for x < 0, 0 for x > 0``."""
+    if last.ranges:
+        return replace(last.node, children=(*last.node.children[:2], value), span=value.span)
+    if re.match("[0-9],[0-9]", value.span.text[max(value.span.start - 2, 0) :]):
+        raise value.span.error("a comma ends a statement. A decimal is written with a point: 0.5.")
+    raise value.span.error("this has no = sign. Add one, or join it to what comes before.")
+
+
+def _has_place(node: Node, variables: set[str]) -> bool:
+    left = node.children[0] if node.kind == "comparison" else node
+    for product in (part for part in left.walk() if part.kind == "product"):
+        for before, item in zip(product.children, product.children[1:], strict=False):
+            if item.kind == "at":
+                return True
+            call = item.is_bracket() and before.kind != "sign"
+            if call and len(item.children) > 1 and len(before.text) < 5:
+                return any(argument.name() not in variables for argument in item.children)
+    return False
+
+
+def alternatives(statement: Statement) -> list[list[Node]]:
+    """``at x = 0 and x = 1`` names two places, but ``at x = 0, t = 1`` names one."""
+    places: list[list[Node]] = [[]]
+    for place in statement.places:
+        variable, sign, where = place.children
+        versions = [place]
+        if not variable.name():  # |x| -> oo
+            variable = variable.items()[0].children[0]
+            minus = Node("product", "-", where.span, (Node("group", "{", where.span, (where,)),))
+            versions = [
+                replace(place, children=(variable, sign, value))
+                for value in (where, replace(expression(where), children=(minus,)))
+            ]
+        others = [p for p in places[-1] if p.children[0].name() != variable.name()]
+        if len(others) == len(places[-1]):
+            places = [[*old, version] for old in places for version in versions]
+        else:
+            places += [[*others, version] for version in versions]
+        if len(places) > limits.RELATIONS:
+            raise _too_many(place)
+    return places

@@ -1,0 +1,22 @@
+"""Decide whether an expression solves a `Problem`. Nothing here knows of the search."""
+
+from lawmind_nb.prover.checks import (
+    check_conditions,
+    check_equations,
+    prove_zero,
+    residual,
+    verify,
+)
+from lawmind_nb.prover.verdict import Check, ConditionsHold, Outcome, Verdict
+
+__all__ = [
+    "Check",
+    "ConditionsHold",
+    "Outcome",
+    "Verdict",
+    "check_conditions",
+    "check_equations",
+    "prove_zero",
+    "residual",
+    "verify",
+]

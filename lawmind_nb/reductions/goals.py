@@ -1,0 +1,86 @@
+"""Work through the tree of goals: each problem goes through the table, and so do its parts."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import sympy as sp
+
+from lawmind_nb.core.events import Accepted, Event, GoalClosed, GoalOpened, Pruned, Seeded
+from lawmind_nb.core.loop import Stream, first, grow, last, stage_loop
+from lawmind_nb.core.stage import Candidate, Run, Stage, State
+from lawmind_nb.core.tree import Insertion, insert, roots
+from lawmind_nb.model import Problem, Solution
+from lawmind_nb.model.boundaries import is_needlessly_complex
+from lawmind_nb.reductions.reduction import Assembly, Goal, Reduction, Start
+from lawmind_nb.reductions.references import references
+from lawmind_nb.reductions.table import Table, reductions_for
+
+_DEEPEST = 4  # goals within goals; a reduction that poses ever new ones must still end
+
+
+@dataclass
+class Goals:
+    run: Run
+    table: Table
+    _numbers: "count[int]" = field(default_factory=lambda: count(1))
+    _known: dict[Problem, Solution | None] = field(default_factory=dict)  # None if open or failed
+
+    def solve(self, problem: Problem, depth: int = 0) -> Stream:
+        """Each state is a proved solution of the problem."""
+        self._known[problem] = None
+        for reduction in reductions_for(problem, self.table):
+            answers: list[Solution] = []
+            for goal in reduction.goals(answers):
+                solution = yield from self._pursue(reduction, goal, depth + 1)
+                if solution and not any(u.has(sp.nan, sp.zoo) for u in solution):
+                    answers.append(solution)
+                elif goal.needed:
+                    break
+            else:
+                for way in reduction.assemble(answers):
+                    if isinstance(way, Start):
+                        yield from self._search(problem, way)
+                    elif way.pieces:
+                        yield from self._assemble(problem, way)
+
+    def _pursue(
+        self, reduction: Reduction, goal: Goal, depth: int
+    ) -> Generator[Event, None, Solution | None]:
+        if goal.problem not in self._known and depth <= _DEEPEST:
+            number = next(self._numbers)
+            yield GoalOpened(number, goal.problem, reduction.name, f"{reduction.why} {goal.note}")
+            state = yield from first(self.solve(goal.problem, depth))
+            self._known[goal.problem] = state.solution if state else None
+            yield GoalClosed(number, self._known[goal.problem])
+        solution = self._known.get(goal.problem)
+        return solution and tuple(map(goal.back, solution))
+
+    def _search(self, problem: Problem, start: Start) -> Stream:
+        choices = references(problem)
+        if self.run.options.conditions == "reference" and problem is self.run.problem:
+            given = dict(problem.parameters)
+            choices = [given, *(held for held in choices if held != given)]
+        for held in choices[: 1 if start.effort == "brief" else None]:
+            line = grow(self.run, problem, start.boundary, held, start.effort)
+            # Other values seldom help a first stage that found nothing.
+            start = replace(start, effort="brief")
+            for item in line:
+                start = replace(start, effort="full") if isinstance(item, Accepted) else start
+                yield item
+
+    def _assemble(self, problem: Problem, assembly: Assembly) -> Stream:
+        """One more stage, whose only candidate is the sum of the pieces."""
+        base, *pieces = assembly.pieces
+        stage = Stage(State(problem, base, active=dict(problem.parameters)), "assembly")
+        yield Seeded(problem, stage.forest, (), (), assembly.note)
+        pairs = (pair for piece in pieces for pair in zip(roots(stage.forest), piece, strict=True))
+        insertions = tuple(Insertion((root,), "+", u) for root, u in pairs if u != 0)
+        forest = insert(stage.forest, insertions)
+        solution = self.run.tidy(tuple(t.expression for t in forest), dict(problem.parameters))
+        opened = stage.opened(stage.forest, (i.terminal for i in insertions), "+", insertions)
+        offer: Candidate | Pruned = Candidate(insertions, forest, {}, solution)
+        if is_needlessly_complex(problem, solution):
+            offer = Pruned(len(insertions), "The sum is complex, and may have poles inside.", ())
+        run = replace(self.run, strategy=lambda *_: iter((opened, offer)))
+        yield from stage_loop(run, [stage], last)

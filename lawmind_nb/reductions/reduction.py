@@ -1,0 +1,71 @@
+"""The shape of every reduction."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import ClassVar
+
+import sympy as sp
+
+from lawmind_nb.algebra.structure import rough_parts
+from lawmind_nb.core.stage import Effort
+from lawmind_nb.model import Problem, Solution, unused
+from lawmind_nb.model.boundaries import Boundary, boundaries
+
+Answers = Sequence[Solution]  # of the goals that are solved so far, each carried back
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A sub-problem. It goes through the same table."""
+
+    problem: Problem
+    note: str  # one sentence on what it stands for
+    back: Callable[[sp.Expr], sp.Expr] = lambda u: u  # what its answer is worth here, or nan
+    needed: bool = True  # whether the reduction fails with it
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """Pieces whose sum is put to the two checks."""
+
+    pieces: Answers
+    note: str
+
+
+@dataclass(frozen=True)
+class Start:
+    """A first tree for the stages to grow: a boundary's data, or an empty one."""
+
+    boundary: Boundary | None
+    effort: Effort = "full"
+
+
+class Reduction:
+    name: ClassVar[str]
+    why: ClassVar[str]  # one sentence, for a student
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.boundaries = problem, boundaries(problem)
+        # The boundary whose data alone fixes the solution, if there is one.
+        self.initial = next((b for b in self.boundaries[:1] if b.complete), None)
+        self.rough = rough_parts(problem)
+
+    def applies(self) -> bool:
+        """Whether it could work, from a look at the problem."""
+        raise NotImplementedError
+
+    def likely(self) -> bool:
+        """Whether the problem calls for it. If not, it waits until those that do have failed."""
+        return True
+
+    def goals(self, answers: Answers) -> Iterator[Goal]:
+        """The sub-problems. `answers` grows as they are solved, so one can build on the last."""
+        return iter(())
+
+    def assemble(self, answers: Answers) -> Iterator[Assembly | Start]:
+        """What the stages are given once the goals are solved."""
+        raise NotImplementedError
+
+    def fresh_symbols(self, stem: str) -> Iterator[sp.Symbol]:
+        return unused(self.problem, (f"{stem}{n}" for n in count(1)))

@@ -1,0 +1,53 @@
+"""Pi and long fractions become coefficients, each with a stage of its own.
+
+u(x,0) = sin(pi x)   poses   u(x,0) = sin(n1 x)   and then sets   n1 = pi
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from lawmind_nb.algebra.structure import is_awkward
+from lawmind_nb.reductions.parts import without_sides
+from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
+
+
+class Symbols(Reduction):
+    name = "symbols for numbers"
+    why = "Mixtures of π and long fractions are hard to recognise, so symbols take their place."
+
+    def applies(self) -> bool:
+        return not self.rough and bool(self._numbers())
+
+    def likely(self) -> bool:
+        return bool(self.initial)
+
+    def goals(self, answers: Answers) -> Iterator[Goal]:
+        names = dict(zip(self._numbers(), self.fresh_symbols("n"), strict=False))
+        numbers = {name: number for number, name in names.items()}
+        general = without_sides(self.problem).substitute(names | {-n: -s for n, s in names.items()})
+        yield Goal(
+            replace(general, parameters=(*general.parameters, *((s, sp.S.One) for s in numbers))),
+            f"Here {', '.join(f'{name} stands for {n}' for name, n in numbers.items())}.".replace(
+                "pi", "π"
+            ),
+            lambda u: u.xreplace(numbers),
+        )
+
+    def assemble(self, answers: Answers) -> Iterator[Assembly]:
+        yield Assembly(answers, "The numbers are put back.")
+
+    def _numbers(self) -> list[sp.Expr]:
+        relations = (*self.problem.equations, *without_sides(self.problem).conditions)
+        places = (place for r in relations for term in r.terms for _, place in term.at)
+        parts = sp.Tuple(*(r.residual for r in relations), *places)
+        # The slope of erf holds the real pi, which a symbol would not cancel.
+        return [n for n in dict.fromkeys(_awkward(parts)) if n != sp.pi or not parts.has(sp.erf)]
+
+
+def _awkward(e: sp.Basic) -> Iterator[sp.Expr]:
+    if e == sp.pi or is_awkward(e):
+        yield abs(e)
+    for part in e.args[:1] if e.is_Pow and e.exp.is_Rational else e.args:
+        yield from _awkward(part)

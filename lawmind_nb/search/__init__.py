@@ -1,1 +1,0 @@
-"""Trees, insertions, stages, the two strategies, and the events that they yield."""
