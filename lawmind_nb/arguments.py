@@ -18,6 +18,7 @@ Written: TypeAlias = str | sp.Basic
 Given: TypeAlias = Written | Iterable[Written]
 Statement: TypeAlias = Problem | Mapping[str, Any] | Given
 
+_EQUALS = re.compile(r"(?<![<>!=])==?")
 _LONGEST = 1_000_000  # seconds; Windows cannot wait much longer
 
 
@@ -119,8 +120,8 @@ def read_values(values: Mapping[Any, Any], problem: Problem) -> Values:
 def _named(part: Any, problem: Problem) -> tuple[str, Any]:
     if isinstance(part, sp.Eq):
         return _name(part.lhs, problem), part.rhs
-    if isinstance(part, str) and "=" in part:
-        left, right = re.split("==?", part.strip().strip("$"), maxsplit=1)
+    if isinstance(part, str) and _EQUALS.search(part):
+        left, right = _EQUALS.split(part.strip().strip("$"), maxsplit=1)
         return _name(left, problem), right
     return "", part
 

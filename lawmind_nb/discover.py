@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from lawmind_nb.algebra.tidy import polish
+from lawmind_nb.conclusion import conclusion
 from lawmind_nb.core.checks import OutOfBudget
 from lawmind_nb.core.events import Accepted, Checked, Event, Seeded, Started, Stopped
 from lawmind_nb.core.exhaustive import exhaustive
@@ -17,9 +18,10 @@ from lawmind_nb.core.stage import TOLERANCE, Candidate, Run, Stage, State
 from lawmind_nb.guided.screen import NumericScreen
 from lawmind_nb.guided.strategy import guided
 from lawmind_nb.model import Problem
-from lawmind_nb.model.boundaries import boundaries, leaves_freedom
+from lawmind_nb.model.boundaries import boundaries
 from lawmind_nb.notation import relation_text
 from lawmind_nb.prover import check_conditions, prove_zero
+from lawmind_nb.prover.uniqueness import uniqueness
 from lawmind_nb.reductions.goals import Goals
 from lawmind_nb.reductions.table import TABLE, Table
 
@@ -68,7 +70,7 @@ def _wanted(run: Run, stream: Stream) -> Stream:
             if len(passed) == run.options.skip:
                 yield item
             passed.append(item)
-            if not leaves_freedom(run.problem):
+            if not uniqueness(run.problem, item.solution).others_possible:
                 return
 
 
@@ -81,21 +83,16 @@ def _solved(state: State, options: Options) -> Stopped:
     reason = "The equations and all the conditions are proved symbolically."
     if options.constants != "all" and len(state.constants) < options.constants:
         reason += f" Only {len(state.constants)} of {options.constants} free constants were found."
-    # The paper's rule may have led to an exact answer all the same.
-    exact, assumptions = state.exact, state.assumptions
-    if not exact and _looks_exact(state):
-        check = check_conditions(state.problem, state.solution, state.constants)
-        if exact := check.outcome == "proved":
-            assumptions = tuple(dict.fromkeys(assumptions + check.assumptions))
-    return Stopped(
-        "solved",
-        reason,
-        state.solution,
-        tuple(state.constants.items()),
-        "exactly" if exact else "at reference values",
-        assumptions,
-        leaves_freedom(state.problem),
+    assert state.verdict
+    verdict = replace(
+        state.verdict, conditions_hold="exactly" if state.exact else "at reference values"
     )
+    # The paper's rule may have led to an exact answer all the same.
+    if not state.exact and _looks_exact(state):
+        check = check_conditions(state.problem, state.solution, state.constants)
+        if check.outcome == "proved":
+            verdict = replace(verdict, conditions=check, conditions_hold="exactly")
+    return conclusion(state.problem, state.solution, (*state.constants.items(),), verdict, reason)
 
 
 def _looks_exact(state: State) -> bool:
@@ -115,6 +112,7 @@ class _Progress:
     whole: bool = True
     furthest: Accepted | None = None
     defeat: int | None = None  # the last condition to reject a solution of the equations
+    fault: str = ""  # why the domain rejected the last candidate that met the conditions
     unproved: bool = False
 
     def note(self, event: Event) -> None:
@@ -125,16 +123,21 @@ class _Progress:
                 self.furthest = event
         elif isinstance(event, Checked) and self.whole:
             self.unproved |= event.method == "symbolic" and event.outcome == "undecided"
-            if event.check == "conditions" and event.outcome == "refuted":
+            if event.fault:
+                self.fault = event.fault
+            elif event.check == "conditions" and event.outcome == "refuted":
                 self.defeat = event.relation
 
     def failure(self, reason: str) -> Stopped:
-        if self.unproved:
+        if self.unproved and not self.fault:
             reason = "A candidate fits at every sample point, but no proof of it was found."
         if self.furthest is not None and self.furthest.held:
             values = ", ".join(f"{name} = {value}" for name, value in self.furthest.held)
             reason += f" There is a proved solution for {values}. Try numbers for the coefficients"
             reason += ', or conditions="reference".'
+        elif self.fault:
+            reason = "" if self.unproved else f"{reason} "
+            reason += f"A candidate meets the equation and the conditions, but {self.fault}."
         elif self.defeat is not None:
             condition = self.problem.conditions[self.defeat]
             text = relation_text(self.problem, condition)

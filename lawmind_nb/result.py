@@ -10,6 +10,7 @@ from sympy.printing.str import StrPrinter
 
 from lawmind_nb.core.events import Accepted, Status, Stopped
 from lawmind_nb.model import Problem, Solution, Values
+from lawmind_nb.model.defaults import default_values
 from lawmind_nb.notation import relation_text
 from lawmind_nb.prover import ConditionsHold, Outcome, Verdict
 from lawmind_nb.runner.search import Search
@@ -58,6 +59,12 @@ class Result:
         return dict(self.stopped.constants)
 
     @property
+    def domain(self) -> list[sp.Basic]:
+        """Where the answer is claimed: the variables' ranges, and how long it lasts."""
+        ranges = (f for f in self.problem.domain.inequalities if f.has(*self.problem.variables))
+        return [*ranges, *self.stopped.lifetime]
+
+    @property
     def solution(self) -> dict[str, sp.Expr]:
         """An expression for each unknown; empty unless solved."""
         return dict(zip(self.problem.unknowns, self._proved(), strict=True)) if self else {}
@@ -77,12 +84,13 @@ class Result:
         """The solution on NumPy arrays: ``result.function(x, t, a=2)``; a tuple for a system.
 
         Variables go in the problem's order, or by name. Coefficients and free constants go by
-        name, and keep their reference values if left out.
+        name, and keep their reference values if left out. Past the answer's lifetime it is nan.
         """
-        from lawmind_nb.drawing.numeric import numpy_function
+        from lawmind_nb.drawing.numeric import numpy_function, within_lifetime
 
         variables = self.problem.variables
-        defaults = dict(self.problem.parameters) | self.constants
+        parameters = default_values(self.problem, self.stopped.assumptions)
+        defaults = parameters | self.constants
         symbols = {symbol.name: symbol for symbol in (*variables, *defaults)}
         if strangers := sorted(named.keys() - symbols.keys()):
             raise TypeError(f"The solution has no {strangers[0]}; it has {', '.join(symbols)}.")
@@ -90,15 +98,14 @@ class Result:
         if len(point) > len(variables) or set(variables[len(point) :]) != values.keys() & variables:
             raise TypeError(f"Give one value for each of {', '.join(map(str, variables))}.")
         values |= dict(zip(variables, point, strict=False))
-        for group in (dict(self.problem.parameters), self.constants):
+        for group in (parameters, self.constants):
             # A constant's value may depend on the coefficients, so they are put in second.
             defaults = {s: v for s, v in group.items() if s not in values}
             values |= {
                 s: numpy_function(v, list(values))(*values.values()) for s, v in defaults.items()
             }
-        return _one_or_all(
-            tuple(numpy_function(e, list(values))(*values.values()) for e in self._proved())
-        )
+        parts = (within_lifetime(e, self.stopped) for e in self._proved())
+        return _one_or_all(tuple(numpy_function(e, list(values))(*values.values()) for e in parts))
 
     def next(self) -> "Result":
         """Search for the next distinct solution, where the conditions allow more than one."""
@@ -121,7 +128,10 @@ class Result:
             "constants": _by_name(self.problem, stopped.constants),
             "conditions_hold": stopped.conditions_hold,
             "assumptions": [_text(self.problem, each) for each in stopped.assumptions],
+            "domain": [_text(self.problem, each) for each in self.domain],
+            "singular": [_text(self.problem, each) for each in stopped.singular],
             "others_possible": stopped.others_possible,
+            "uniqueness": stopped.uniqueness,
             "last_verified": stage and self._stage_dict(stage),
             "candidates": self.trace.counts().candidates,
             "seconds": self.seconds and round(self.seconds, 4),
@@ -155,7 +165,12 @@ class Result:
         lines.append(
             _proof(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
         )
-        if stopped.others_possible:
+        lines += _extent(problem, stopped.lifetime, stopped.singular)
+        if stopped.another:
+            lines.append(
+                f"There are others, such as {'; '.join(_stated(problem, stopped.another))}."
+            )
+        elif stopped.others_possible:
             lines.append("The conditions given leave other solutions possible.")
         return "\n".join(lines)
 
@@ -191,6 +206,10 @@ class Verification:
             lines.append(
                 _proof(problem, verdict.conditions_hold, self.constants, verdict.assumptions)
             )
+            lines += _extent(problem, verdict.conditions.lifetime, verdict.conditions.singular)
+        elif verdict.conditions.fault and verdict.equations.outcome != verdict.outcome:
+            where = f" See {_equalities(problem, verdict.point)}." if verdict.point else ""
+            lines.append(f"{verdict.outcome.capitalize()}: {verdict.conditions.fault}.{where}")
         else:
             check, relations = verdict.conditions, problem.conditions
             if verdict.equations.outcome == verdict.outcome:
@@ -214,9 +233,19 @@ class Verification:
 
 
 class _Printer(StrPrinter):  # type: ignore[misc]
-    def __init__(self, taken: set[str]) -> None:
+    def __init__(self, taken: set[str], read: bool) -> None:
         super().__init__()
-        self._taken = taken
+        self._taken, self._read = taken, read
+
+    def _print_Relational(self, fact: sp.Basic) -> str:
+        return (
+            f"{self._print(fact.lhs)} {fact.rel_op} {self._print(fact.rhs)}"
+            if self._read
+            else str(super()._print_Relational(fact))
+        )
+
+    def _print_Contains(self, fact: sp.Basic) -> str:
+        return f"{fact.args[0]} is whole" if self._read else str(super()._print_Basic(fact))
 
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)" if "E" in self._taken else "E"
@@ -229,10 +258,13 @@ def _one_or_all(parts: tuple[Any, ...]) -> Any:
     return parts if parts[1:] else parts[0]
 
 
-def _text(problem: Problem, expression: sp.Basic) -> str:
-    """SymPy's syntax, in which E and I are always symbols if the problem has taken those names."""
+def _text(problem: Problem, expression: sp.Basic, read: bool = False) -> str:
+    """SymPy's syntax, in which E and I are always symbols if the problem has taken those names.
+
+    Text that is only to be `read` has a != b for Ne(a, b).
+    """
     taken = {symbol.name for symbol in (*problem.variables, *dict(problem.parameters))}
-    return str(_Printer(taken).doprint(expression))
+    return str(_Printer(taken, read).doprint(expression))
 
 
 def _by_unknown(problem: Problem, solution: Solution) -> dict[str, str]:
@@ -252,13 +284,19 @@ def _stated(problem: Problem, solution: Solution) -> list[str]:
     return [f"{u}({arguments}) = {e}" for u, e in _by_unknown(problem, solution).items()]
 
 
+def _extent(problem: Problem, lifetime: tuple[sp.Basic, ...], singular: Solution) -> list[str]:
+    lines = [f"It holds while {_text(problem, fact)}." for fact in lifetime]
+    zeros = " or ".join(f"{_text(problem, part)} = 0" for part in singular)
+    return lines + [f"It may be singular where {zeros}."] * bool(singular)
+
+
 def _proof(
     problem: Problem,
     hold: ConditionsHold | None,
     constants: Values,
     assumptions: tuple[sp.Basic, ...],
 ) -> str:
-    assumed = ", ".join(_text(problem, each) for each in assumptions)
+    assumed = ", ".join(_text(problem, each, read=True) for each in assumptions)
     values = constants if hold == "exactly" else problem.parameters + constants
     return (
         f"Proved{f', assuming {assumed}' if assumed else ''}. The conditions hold {hold}"

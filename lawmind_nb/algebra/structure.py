@@ -1,7 +1,6 @@
 """What can be seen in a problem without solving it."""
 
 from collections.abc import Collection
-from functools import lru_cache
 
 import sympy as sp
 
@@ -32,15 +31,6 @@ def natural_coordinate(problem: Problem, x: sp.Symbol) -> sp.Expr:
     if base == sp.E and not (power / x).has(x) and top.orders[axis]:
         return sp.exp(-power / top.orders[axis])
     return x
-
-
-@lru_cache(maxsize=64)
-def is_linear(problem: Problem) -> bool:
-    return all(
-        not relation.residual.diff(term.symbol).has(*(t.symbol for t in relation.terms))
-        for relation in (*problem.equations, *problem.conditions)
-        for term in relation.terms
-    )
 
 
 def spreads(problem: Problem, x: sp.Symbol, initial: Boundary) -> bool:

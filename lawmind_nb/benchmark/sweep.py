@@ -7,17 +7,18 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias, Unpack
 
+import sympy as sp
 from tqdm.auto import tqdm
 
 from lawmind_nb.arguments import Keywords, read_arguments, read_options
 from lawmind_nb.benchmark.results import Record, append_result, start_results
 from lawmind_nb.core.options import Options
-from lawmind_nb.model import Problem, ProblemError
+from lawmind_nb.model import Domain, Problem, ProblemError
 from lawmind_nb.notation import Entry, read_problem_file
 from lawmind_nb.result import Result
 from lawmind_nb.runner import end_idle_workers, wait_for_worker
@@ -39,25 +40,47 @@ class Task:
     @property
     def key(self) -> str:
         """Changes with the problem or its options, so that a stale result is never reused."""
-        entry = self.entry
+        return self._key(lambda problem: problem)
+
+    def stored(self, records: Mapping[str, Record]) -> Record | None:
+        """Its record, if there is one. The first release left typed ranges out of its keys."""
+        old = records.get(self._key(_without_ranges))
+        if self.key in records or not old or "domain" in old:
+            return records.get(self.key)
+        typed = self.entry.problem.domain.typed if self.entry.problem else ()
+        opposites = {str(fact.negated.strict) for fact in typed if fact.rel_op != "!="}
+        return old if opposites.isdisjoint(map(str, old.get("assumptions", ()))) else None
+
+    def _key(self, form: Callable[[Problem], Problem]) -> str:
         try:
             problem, options = self.arguments()
             chosen = {k: str(v) for k, v in vars(options).items() if v != getattr(Options, k)}
-            content = [
-                str(problem),
-                str(problem.variables),
-                str(problem.time),
-                str(problem.parameters),
-                chosen,
-            ]
+            problem = form(problem)
+            parts = problem, problem.variables, problem.time, problem.parameters
+            content = [*map(str, parts), chosen]
         except ProblemError as error:
             content = [str(error)]
-        return hashlib.sha256(json.dumps([entry.id, content]).encode()).hexdigest()[:16]
+        return hashlib.sha256(json.dumps([self.entry.id, content]).encode()).hexdigest()[:16]
 
     def arguments(self) -> tuple[Problem, Options]:
         if self.entry.problem is None:
             raise ProblemError(str(self.entry.error))
         return read_arguments(self.entry.problem, **self.options)
+
+
+def _without_ranges(problem: Problem) -> Problem:
+    relations = (*problem.equations, *problem.conditions)
+    ends = [place for c in problem.conditions for term in c.terms for _, place in term.at]
+    used = sp.Tuple(*(relation.residual for relation in relations), *ends).free_symbols
+    # It also left every value at 1, where two ends then fell together.
+    apart = {
+        s
+        for v, low in problem.domain.lower
+        for s in (problem.domain.ends(v)[1] - low).free_symbols
+        if low != 0
+    }
+    values = tuple((s, sp.S.One if s in apart else v) for s, v in problem.parameters if s in used)
+    return replace(problem, parameters=values, domain=Domain())
 
 
 def sweep(
@@ -93,7 +116,9 @@ def run_tasks(
     progress: bool = True,
 ) -> list[Record]:
     keys = [task.key for task in tasks]
-    done = {record["key"]: record for record in start_results(output)} if output else {}
+    stored = {record["key"]: record for record in start_results(output)} if output else {}
+    pairs = zip(keys, tasks if stored else (), strict=False)
+    done = {key: record for key, task in pairs if (record := task.stored(stored))}
     waiting = {key: task for key, task in zip(keys, tasks, strict=True) if key not in done}
     with ExitStack() as stack:
         solve: Callable[[Task], Record] = run_task

@@ -7,7 +7,7 @@ import sympy as sp
 
 from lawmind_nb.core.events import Accepted, Checked, CheckName, Event, Proposed
 from lawmind_nb.core.stage import TOLERANCE, Candidate, Run, Screen, Stage, State
-from lawmind_nb.prover import check_conditions, check_equations
+from lawmind_nb.prover import Verdict, check_conditions, check_equations
 
 _CHECKS: tuple[CheckName, ...] = ("equation", "conditions")
 
@@ -31,18 +31,25 @@ def two_checks(
     solution = candidate.tidied or run.tidy(
         tuple(tree.expression for tree in candidate.forest), dict(state.problem.parameters)
     )
-    assumptions: dict[sp.Basic, None] = {}
+    proofs = []
     for name, check in zip(_CHECKS, (check_equations, check_conditions), strict=True):
         held = stage.held if state.exact or name == "equation" else stage.held | stage.active
         proof = check(
             state.problem.substitute(held), tuple(u.xreplace(held) for u in solution), constants
         )
         yield Checked(
-            number, name, "symbolic", proof.outcome, proof.residual, proof.relation, proof.point
+            number,
+            name,
+            "symbolic",
+            proof.outcome,
+            proof.residual,
+            proof.relation,
+            proof.point,
+            proof.fault,
         )
         if proof.outcome != "proved":
             return None
-        assumptions |= dict.fromkeys(proof.assumptions)
+        proofs.append(proof)
     values = tuple(stage.held.items()), tuple(constants.items())
     yield Accepted(number, stage.number, solution, *values, whole=state.problem is run.problem)
     return replace(
@@ -52,7 +59,7 @@ def two_checks(
         active=stage.active,
         constants=constants,
         stage=stage.number,
-        assumptions=tuple(assumptions),
+        verdict=Verdict(proofs[0], proofs[1]),
     )
 
 

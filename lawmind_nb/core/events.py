@@ -96,6 +96,7 @@ class Checked:
     residual: sp.Expr  # numeric: its relative size at the sample points, a Float
     relation: int | None = None  # which equation or condition of Seeded.problem failed
     point: Values = ()  # where
+    fault: str = ""  # or what the domain asks and does not get, such as "it is not real"
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,12 @@ class Stopped:
     constants: Values = ()
     conditions_hold: ConditionsHold | None = None
     assumptions: tuple[sp.Basic, ...] = ()
-    others_possible: bool = False  # the conditions given are too few to single out one solution
+    others_possible: bool = False  # there is another solution, or the conditions seem too few
     last_verified: Accepted | None = None  # the furthest proved stage, when not solved
+    lifetime: tuple[sp.Basic, ...] = ()  # the solution holds while these do
+    singular: tuple[sp.Expr, ...] = ()  # where these vanish it may be singular, as its data is
+    uniqueness: str = ""  # one sentence on other solutions
+    another: Solution | None = None  # a second one, proved
 
 
 Event = (

@@ -72,7 +72,8 @@ def grow(
     else:
         variable, data = problem.time or problem.variables[-1], (sp.S.Zero,) * len(problem.unknowns)
         note = "The tree starts empty, and may take the terms that the sources and conditions hold."
-    choices = _OPEN_CHOICES + 2 * run.options.skip if boundary and not boundary.complete else 1
+    open_ended = boundary is not None and (not boundary.complete or run.options.skip > 0)
+    choices = _OPEN_CHOICES + 2 * run.options.skip if open_ended else 1
     stage = Stage(
         State(problem, data, held, boundary=boundary), "variable", variable, effort, choices
     )

@@ -13,6 +13,7 @@ from lawmind_nb.core.options import Options
 from lawmind_nb.core.tree import Forest, Insertion, forest_of
 from lawmind_nb.model import Problem, Relation, Solution
 from lawmind_nb.model.boundaries import Boundary
+from lawmind_nb.prover import Verdict
 
 Bindings = dict[sp.Symbol, sp.Expr]
 Effort = Literal["brief", "full"]  # brief where a fallback is at hand, so that failing is cheap
@@ -31,7 +32,7 @@ class State:
     boundary: Boundary | None = None  # whose data was the first tree
     stage: int = 0
     exact: bool = True  # else the conditions are asked to hold at the reference values only
-    assumptions: tuple[sp.Basic, ...] = ()
+    verdict: Verdict | None = None  # of the stage that accepted it
 
 
 @dataclass(frozen=True)

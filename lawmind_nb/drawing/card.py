@@ -12,6 +12,8 @@ from lawmind_nb.core.events import Accepted, Stopped
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
 from lawmind_nb.drawing.markup import math, text
 from lawmind_nb.model import Problem, Relation, Solution, Values
+from lawmind_nb.model.defaults import default_values
+from lawmind_nb.notation import domain_latex
 from lawmind_nb.prover import Check, ConditionsHold, Verdict
 
 _Rows = list[tuple[str, str]]  # a label, and HTML
@@ -43,11 +45,13 @@ def card_html(
     if stopped.solution is None:
         return _card(problem, headline, accent, None, _shortfall(problem, stopped))
     facts = _proof(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
-    others = (
-        "Possible: the conditions given are too few to single this one out."
-        if stopped.others_possible
-        else "None expected from these conditions, though uniqueness is not proved."
-    )
+    facts += _extent(problem, stopped.lifetime, stopped.singular)
+    defaults = default_values(problem, stopped.assumptions)
+    if moved := tuple(pair for pair in defaults.items() if pair not in problem.parameters):
+        facts.append(("Default values", _values(moved)))
+    others = text(stopped.uniqueness or "Not known.")
+    if stopped.another:
+        others += " One is " + ", ".join(map(math, solution_latex(problem, stopped.another))) + "."
     solution = stopped.solution if answer else None
     return _card(problem, headline, accent, solution, [*facts, ("Other solutions", others)])
 
@@ -64,6 +68,7 @@ def verdict_html(
         facts = [("Reason", text(interruption))]
     elif verdict.outcome == "proved":
         facts = _proof(problem, verdict.conditions_hold, constants, verdict.assumptions)
+        facts += _extent(problem, verdict.conditions.lifetime, verdict.conditions.singular)
     else:
         facts = [
             ("Equation check", _check(problem, problem.equations, verdict.equations)),
@@ -83,6 +88,7 @@ def _card(
     reading = [
         (_plural("Equation", problem.equations), _relations(problem, problem.equations)),
         (_plural("Condition", problem.conditions), _relations(problem, problem.conditions)),
+        ("Domain", _domain(problem)),
     ]
     return (
         '<div class="lawmind-card" style="box-sizing:border-box;max-width:60em;padding:0.6em 1em;'
@@ -111,6 +117,24 @@ def _proof(
     return [("Proved", proved), *free, *_assuming(problem, assumed)]
 
 
+def _domain(problem: Problem) -> str:
+    """As it was typed, and then what was inferred, so that a wrong guess can be seen and mended."""
+    domain, typed = problem.domain, ", ".join(map(math, domain_latex(problem)))
+    inferred = [math(part) for part in domain_latex(problem, inferred=True)]
+    inferred += [f"periodic in {math(latex(angle))}" for angle in domain.periodic]
+    inferred += [f"finite at {math(values_latex((centre,)))}" for centre in domain.centres]
+    inferred += ["no needless growth far away"] * bool(domain.tame and not domain.bounds)
+    guess = f'<span style="{_MUTED}">inferred:</span> {", ".join(inferred)}' * bool(inferred)
+    return "<br>".join(filter(None, (typed, guess))) or "Everywhere."
+
+
+def _extent(problem: Problem, lifetime: tuple[sp.Basic, ...], singular: Solution) -> _Rows:
+    until = " and ".join(math(latex(fact, problem)) for fact in lifetime)
+    zeros = " or ".join(math(f"{latex(part, problem)} = 0") for part in singular)
+    rows = [("Lifetime", f"It holds while {until}, and then blows up or breaks.")] * bool(until)
+    return rows + [("Singular", f"Where {zeros}, if anywhere.")] * bool(zeros)
+
+
 def _assuming(problem: Problem, assumptions: tuple[sp.Basic, ...]) -> _Rows:
     listed = ", ".join(math(latex(assumption, problem)) for assumption in assumptions)
     return [("Assuming", listed)] if assumptions else []
@@ -119,6 +143,10 @@ def _assuming(problem: Problem, assumptions: tuple[sp.Basic, ...]) -> _Rows:
 def _check(problem: Problem, relations: tuple[Relation, ...], check: Check) -> str:
     if check.outcome == "proved":
         return "✓ Proved."
+    if check.fault:
+        finding = "✗ Refuted" if check.outcome == "refuted" else "? Undecided"
+        where = f" See {_values(check.point)}." if check.point else ""
+        return f"{finding}: {text(check.fault)}.{where}"
     which = (
         "it"
         if check.relation is None

@@ -19,6 +19,7 @@ from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain, values_text
 from lawmind_nb.drawing.trees import forest_svg
 from lawmind_nb.drawing.typesetting import SvgFormulas, broken
 from lawmind_nb.model import Problem
+from lawmind_nb.notation import domain_latex
 from lawmind_nb.trace.timeline import Frame
 
 _CHECKS = {
@@ -157,6 +158,8 @@ class Views:
         assert frame.proposed and frame.stage
         failed = frame.fate not in ("pending", "accepted")
         check = frame.checks[-1 if failed else 0]
+        if check.fault:
+            return f"<h3>On the domain</h3>{escape(check.fault)}"
         relations = problem.equations if check.check == "equation" else problem.conditions
         number, values = check.relation or 0, frame.stage.held
         if check.check == "conditions" and frame.started.options.conditions == "reference":
@@ -184,7 +187,7 @@ class Views:
         if stopped.solution is None:
             return
         try:
-            scene = Scene(self._problem, stopped.solution, stopped.constants)
+            scene = Scene.of(self._problem, stopped)
             for draw, name in ((profile_figure, "Profile"), (map_figure, "Map")):
                 picture = b64encode(png(draw(scene, size=(4.2, 3.2)))).decode()
                 yield f'<img alt="{name} of the solution" src="data:image/png;base64,{picture}">'
@@ -194,6 +197,7 @@ class Views:
     def _statement(self, problem: Problem, ems: float) -> Iterator[str]:
         for relation in (*problem.equations, *problem.conditions):
             yield self._formula(statement_latex(problem, relation), ems)
+        yield from (self._formula(part, ems) for part in domain_latex(problem))
 
     def _formula(self, source: str, ems: float) -> str:
         if len(source) > _LONGEST_LATEX:

@@ -104,6 +104,8 @@ def _proposal(proposal: events.Proposed) -> str:
 
 def _check(check: events.Checked) -> str:
     subject, law = f"candidate {check.candidate:,}", f"the {check.check}"
+    if check.fault:
+        return f"The domain rules out {subject}: {check.fault}."
     match check.method, check.outcome:
         case "numeric", "refuted":
             return (

@@ -9,6 +9,8 @@ import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 from sympy.core.function import AppliedUndef
 
+from lawmind_nb.core.events import Stopped
+
 Array = NDArray[Any]
 
 
@@ -32,6 +34,21 @@ def numpy_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callabl
             return np.asarray(values.real if is_real(values).all() else values)
 
     return function
+
+
+def within_lifetime(expression: sp.Expr, stopped: Stopped) -> sp.Expr:
+    """nan once the answer has ended, for the values of which that was proved."""
+    if not stopped.lifetime:
+        return expression
+    assumed = [
+        f
+        for f in stopped.assumptions
+        if isinstance(f, sp.Gt | sp.Lt)
+        and f.free_symbols <= sp.Tuple(*stopped.lifetime).free_symbols
+    ]
+    members = [sp.Ne(constant, value) for constant, value in stopped.constants]
+    ended = sp.And(sp.Not(sp.And(*stopped.lifetime)), *assumed, sp.Not(sp.Or(*members)))
+    return sp.Piecewise((sp.nan, ended), (expression, True), evaluate=False)
 
 
 def is_real(values: Array) -> Array:

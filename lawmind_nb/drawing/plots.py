@@ -161,13 +161,13 @@ def _at(settings: Settings, variables: list[sp.Symbol]) -> str:
 
 
 def _sample(scene: Scene, unknown: int, point: dict[sp.Symbol, float | Array]) -> Array:
-    u = scene.evaluate(scene.solution[unknown], point)
+    u = scene.evaluate(scene.living(unknown), point)
     time = scene.problem.time
     if time in point and np.isfinite(u).mean() < 0.5:
         # Data such as a step or a point source is met only in the limit, so draw the next instant.
         low, high = scene.extent(time)
         step = 1e-4 * (high - low) * (1 if np.all(point[time] < high) else -1)
-        return scene.evaluate(scene.solution[unknown], point | {time: point[time] + step})
+        return scene.evaluate(scene.living(unknown), point | {time: point[time] + step})
     return u
 
 

@@ -9,12 +9,15 @@ import sympy as sp
 from numpy.typing import ArrayLike
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.drawing.numeric import Array, numpy_function
+from lawmind_nb.core.events import Stopped
+from lawmind_nb.drawing.numeric import Array, numpy_function, within_lifetime
 from lawmind_nb.drawing.text import plain
 from lawmind_nb.model import Problem, Values
+from lawmind_nb.model.defaults import default_values
+from lawmind_nb.model.equations import places
 
 Settings = Mapping[sp.Symbol, float]
-_RADII = ("r", "rho")
+_SHORT_OF_THE_END = 0.95  # of a lifetime: at its very end the plot would be all spike
 
 
 @dataclass(frozen=True)
@@ -42,23 +45,40 @@ class Scene:
     time, or in a steady problem the second variable. Any further variable is sliced.
     """
 
-    def __init__(self, problem: Problem, solution: Iterable[sp.Expr], constants: Values = ()):
-        self.problem = problem
+    def __init__(
+        self,
+        problem: Problem,
+        solution: Iterable[sp.Expr],
+        constants: Values = (),
+        stopped: Stopped | None = None,
+    ):
+        self.problem, self._stopped = problem, stopped
         solution = tuple(solution)
         self._stand_ins = _stand_ins([*solution, *(c.residual for c in problem.conditions)])
         self.solution = tuple(map(self._concrete, solution))
         self.space = tuple(v for v in problem.variables if v != problem.time)
         self.across, *others = self.space or problem.variables
         self.along = problem.time if self.space and problem.time else next(iter(others), None)
-        reference = dict(problem.parameters)
+        reference = default_values(problem, stopped.assumptions if stopped else ())
         self._defaults = {
             symbol: complex(value.xreplace(reference))
-            for symbol, value in (*problem.parameters, *constants)
+            for symbol, value in (*reference.items(), *constants)
         }
+
+    @classmethod
+    def of(cls, problem: Problem, stopped: Stopped) -> "Scene":
+        """With all that was proved: the lifetime, and the values that the proof excluded."""
+        return cls(problem, stopped.solution or (), stopped.constants, stopped)
+
+    def living(self, unknown: int) -> sp.Expr:
+        """An unknown, with no value after its lifetime."""
+        u = self.solution[unknown]
+        return self._concrete(within_lifetime(u, self._stopped)) if self._stopped else u
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(
+        ends = self._stopped.lifetime if self._stopped else ()
+        return tuple(f"drawn while {plain(fact)}" for fact in ends) + tuple(
             f"{plain(f(*shape.variables))} is arbitrary; drawn as {plain(shape.expr)}"
             for f, shape in self._stand_ins.items()
         )
@@ -103,40 +123,39 @@ class Scene:
         return numpy_function(expression, list(known))(*known.values())
 
     def extent(self, variable: sp.Symbol, values: Settings | None = None) -> tuple[float, float]:
-        """From boundary to boundary, or far enough to see the solution change."""
+        """The variable's range. An open end is far enough to see the solution change."""
         fixed = {s: v for s, v in (values or {}).items() if s not in self.problem.variables}
-        places = [float(self.evaluate(p, fixed).real) for p in self._places(variable)]
-        finite = sorted({place for place in places if np.isfinite(place)})
-        if len(finite) > 1:
-            return finite[0], finite[-1]
+        low, high = (
+            float(self.evaluate(e, fixed).real) for e in self.problem.domain.ends(variable)
+        )
         span = self._spans[variable]
-        if variable == self.problem.time:
-            backward = self._runs_backward
-        elif finite or variable.name in _RADII:
-            backward = -np.inf in places and np.inf not in places
-        else:
-            centre = self._centre(variable, span)
-            return centre - span, centre + span
-        start = finite[0] if finite else 0.0
-        return (start - span, start) if backward else (start, start + span)
+        if np.isinf(low) and np.isinf(high):
+            if variable in self.problem.domain.periodic:
+                return -np.pi, np.pi
+            centre = (
+                self._origin[variable]
+                if variable == self.problem.time
+                else self._centre(variable, span)
+            )
+            low, high = centre - span * (variable != self.problem.time), centre + span
+        low, high = (
+            (high - span if np.isinf(low) else low),
+            (low + span if np.isinf(high) else high),
+        )
+        for fact in self._stopped.lifetime if self._stopped else ():
+            if fact.lhs == variable and not fact.rhs.has(*self.problem.variables):
+                end, start = float(self.evaluate(fact.rhs, fixed).real), self._origin[variable]
+                if low < (end := start + _SHORT_OF_THE_END * (end - start)) < high:
+                    low, high = (low, end) if fact.rel_op == "<" else (end, high)
+        return low, high
 
     def _places(self, variable: sp.Symbol) -> list[sp.Expr]:
-        terms = (term for condition in self.problem.conditions for term in condition.terms)
-        places = (place for term in terms for v, place in term.at if v == variable)
-        return [place for place in places if not place.has(*self.problem.variables)]
+        return places(self.problem, variable)
 
-    @cached_property
+    @property
     def _runs_backward(self) -> bool:
-        """Whether the data is given at the end: at a time named T, or after which it is complex."""
-        time, places = self.problem.time, self._places(self.problem.time)
-        if not places or places[0] == 0:
-            return False
-        start = float(self.evaluate(places[0], {}).real)
-        point = dict.fromkeys(self.space, 0.7)
-        before, after = (
-            self.evaluate(self.solution[0], point | {time: start + s}) for s in (-0.1, 0.1)
-        )
-        return str(places[0]) == "T" or (np.isrealobj(before) and np.iscomplexobj(after))
+        """Whether the data is given at the end."""
+        return self.problem.domain.ends(self.problem.time)[1] in self._places(self.problem.time)[:1]
 
     @cached_property
     def _origin(self) -> dict[sp.Symbol, float]:
@@ -197,6 +216,22 @@ class Scene:
         if symbol in dict(self.problem.parameters) and value:
             # A coefficient keeps its sign, which the proof may have assumed.
             low, high = sorted((value / 10, 3 * value))
+            if symbol in self.problem.domain.whole:
+                low, high = sorted((np.sign(value), 3 * value + 5 * np.sign(value)))
+                return Slider(symbol, value, low, high, 1)
+            for fact in (f for f in self.problem.domain.inequalities if f.rel_op != "!="):
+                if (
+                    symbol in fact.args
+                    and not fact.has(*self.problem.variables)
+                    and fact.free_symbols <= self._defaults.keys()
+                ):
+                    other = float(
+                        self.evaluate(fact.lts if fact.gts == symbol else fact.gts, {}).real
+                    )
+                    edge = other + (value - other) / 10
+                    low, high = (
+                        (max(low, edge), high) if fact.gts == symbol else (low, min(high, edge))
+                    )
         else:
             low, high = value - 2 * size, value + 2 * size
         return Slider(symbol, value, low, high, size / 20)

@@ -185,7 +185,7 @@ def _card(sheet: Sheet, run: Run, front: Box, back: Box, heading: str, status: s
     words, picture = back.inset(9, 22, 5).columns(3.1, 1, gap=10)
     sheet.math(words.inset(0, 0, 13), _answer(run), 14)
     sheet.text(words.foot(11), holding(problem, result.stopped), 8, MUTED)
-    _thumbnail(sheet, picture, Scene(problem, [result.expression], result.stopped.constants))
+    _thumbnail(sheet, picture, Scene.of(problem, result.stopped))
 
 
 def _height(run: Run) -> float:

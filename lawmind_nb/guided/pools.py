@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from lawmind_nb.algebra.structure import coefficient_shapes, is_linear, natural_coordinate
+from lawmind_nb.algebra.structure import coefficient_shapes, natural_coordinate
 from lawmind_nb.algebra.sums import modes
 from lawmind_nb.algebra.tidy import distributed
 from lawmind_nb.core.stage import Stage
@@ -18,6 +18,7 @@ from lawmind_nb.guided.slots import (
     root_slots,
     variable_slots,
 )
+from lawmind_nb.model.equations import is_linear
 
 
 def pools(stage: Stage) -> Iterator[tuple[Forest, list[Slot]]]:

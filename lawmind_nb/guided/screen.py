@@ -14,6 +14,7 @@ from lawmind_nb.guided.spans import beyond
 from lawmind_nb.guided.taylor import TINY, Array, NotAnalytic
 from lawmind_nb.model import Relation
 from lawmind_nb.model.boundaries import is_finite
+from lawmind_nb.prover.checks import whole_numbers
 
 _POINTS = 7  # the median counts, so three of them may be near a pole
 _POINTS_FOR_RANK = 16  # and two more for each symbol, so that no direction hides
@@ -32,6 +33,10 @@ class NumericScreen:
             held, active = stage.held | candidate.constants, stage.active
         else:
             held, active = stage.held | candidate.constants | stage.active, {}
+        if relations != problem.equations:  # a mode fits its ends only for a whole number
+            whole = whole_numbers(problem, ())
+            held = held | {n: active[n] for n in whole if n in active}
+            active = {symbol: value for symbol, value in active.items() if symbol not in whole}
         finite = tuple(filter(is_finite, relations))  # only a limit can decide the others
         key = finite, *held.items(), None, *active.items()
         forest = candidate.forest if candidate.tidied is None else forest_of(candidate.tidied)

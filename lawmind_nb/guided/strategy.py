@@ -22,7 +22,7 @@ from lawmind_nb.guided.spans import NOISE, spanning_sets
 from lawmind_nb.guided.taylor import NotAnalytic
 from lawmind_nb.guided.terminals import Recogniser
 from lawmind_nb.model import Relation
-from lawmind_nb.model.boundaries import is_finite, is_needlessly_complex
+from lawmind_nb.model.boundaries import is_finite
 
 Trials = Iterator[tuple[list[int], Candidate | None]]
 _RIVALS = 8  # most sets of slots that compete for the shortest candidate
@@ -203,8 +203,6 @@ class _Pool:
                 problem, trees = self.stage.state.problem, candidate.forest
                 solution = polish((tree.expression for tree in trees), dict(problem.parameters))
                 solution, constants = absorb(solution, self.constants)
-                if is_needlessly_complex(problem, solution):
-                    return None
                 if self.stage.kind != "constant" or self.screen.widens(
                     forest_of(solution), constants
                 ):

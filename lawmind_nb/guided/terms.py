@@ -4,11 +4,11 @@ from itertools import product
 
 import sympy as sp
 
-from lawmind_nb.algebra.structure import is_linear
 from lawmind_nb.algebra.sums import modes, shapes
 from lawmind_nb.algebra.tidy import distributed, length
 from lawmind_nb.model import Problem, Relation
 from lawmind_nb.model.boundaries import Boundary
+from lawmind_nb.model.equations import is_linear
 
 _MOST = 40  # terms; each is a column of every matrix in the stage
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from lawmind_nb.model import Problem, Relation, Solution, Term
+from lawmind_nb.model.problem import Problem, Relation, Solution, Term
 
 
 @dataclass(frozen=True)
@@ -112,30 +112,3 @@ def leading_factor(
         vanishes += 1
         factor = factor.diff(variable) / vanishes
     return order - vanishes, factor
-
-
-def leaves_freedom(problem: Problem) -> bool:
-    """Whether there are too few conditions, by count, to single out one solution."""
-    for boundary in boundaries(problem):
-        if boundary.complete and all((n, 0) in boundary.given for n in range(len(boundary.depths))):
-            return False
-    for axis, variable in enumerate(problem.variables):
-        terms = [term for equation in problem.equations for term in equation.terms]
-        order = sum(
-            max((t.orders[axis] for t in terms if t.unknown == n), default=0)
-            for n in range(len(problem.unknowns))
-        )
-        fixing = sum(any(variable in dict(t.at) for t in c.terms) for c in problem.conditions)
-        if fixing < order:
-            return True
-    return False
-
-
-def is_needlessly_complex(problem: Problem, solution: Solution) -> bool:
-    """Whether a real boundary problem got a complex answer, whose poles may lie in the domain."""
-    relations = (*problem.equations, *problem.conditions)
-    if not any(u.has(sp.I) for u in solution) or any(r.residual.has(sp.I) for r in relations):
-        return False
-    return len(problem.conditions) > 1 and not any(
-        boundary.complete for boundary in boundaries(problem)
-    )

@@ -10,7 +10,8 @@ from typing import Any
 
 import sympy as sp
 
-Values = tuple[tuple[sp.Symbol, sp.Expr], ...]
+from lawmind_nb.model.domain import Domain, Values
+
 Solution = tuple[sp.Expr, ...]  # one expression for each unknown
 
 
@@ -82,6 +83,7 @@ class Problem:
     parameters: Values  # every other symbol, with its reference value
     equations: tuple[Relation, ...]
     conditions: tuple[Relation, ...]
+    domain: Domain = Domain()  # noqa: RUF009 (it is immutable)
 
     # The one seam from the model to the notation. That builds on these types, so the methods
     # that read and write import it on first use.
@@ -112,9 +114,9 @@ class Problem:
         return write_problem(self)
 
     def __str__(self) -> str:
-        from lawmind_nb.notation import relation_text
+        from lawmind_nb.notation import problem_texts
 
-        return "; ".join(relation_text(self, r) for r in (*self.equations, *self.conditions))
+        return "; ".join(problem_texts(self))
 
     def _repr_latex_(self) -> str:
         from lawmind_nb.notation import problem_latex
@@ -130,6 +132,7 @@ class Problem:
             parameters=tuple(pair for pair in self.parameters if pair[0] not in values),
             equations=tuple(relation.substitute(values) for relation in self.equations),
             conditions=tuple(relation.substitute(values) for relation in self.conditions),
+            domain=self.domain.substitute(values),
         )
 
 

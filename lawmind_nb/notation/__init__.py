@@ -5,14 +5,22 @@
 
 from lawmind_nb.notation.files import Entry, read_problem_file, read_text
 from lawmind_nb.notation.functions import FUNCTIONS
-from lawmind_nb.notation.printing import problem_latex, relation_latex, relation_text
+from lawmind_nb.notation.printing import (
+    domain_latex,
+    problem_latex,
+    problem_texts,
+    relation_latex,
+    relation_text,
+)
 from lawmind_nb.notation.reading import read_expression, read_problem, write_problem
 from lawmind_nb.notation.serialising import read_stored_expression, write_expression
 
 __all__ = [
     "FUNCTIONS",
     "Entry",
+    "domain_latex",
     "problem_latex",
+    "problem_texts",
     "read_expression",
     "read_problem",
     "read_problem_file",

@@ -16,9 +16,53 @@ from lawmind_nb.notation.names import letters
 
 def relation_text(problem: Problem, relation: Relation) -> str:
     """Such as ``u_t = a*u_xx``."""
-    taken = {*problem.unknowns, *(s.name for s in (*problem.variables, *dict(problem.parameters)))}
     sides, terms = _sides(problem, relation)
-    return " = ".join(map(TextPrinter(taken, problem, terms).doprint, sides))
+    return " = ".join(map(TextPrinter(_names(problem), problem, terms).doprint, sides))
+
+
+def problem_texts(problem: Problem) -> list[str]:
+    """The equations, the conditions, and then what was typed of the domain."""
+    domain, text = problem.domain, TextPrinter(_names(problem)).doprint
+    texts = [relation_text(problem, r) for r in (*problem.equations, *problem.conditions)]
+    texts += [f"{text(fact.lhs)} {fact.rel_op} {text(fact.rhs)}" for fact in domain.typed]
+    texts += [f"{n} in Z" for n in domain.whole]
+    for bound in domain.bounds:
+        places = ",".join(text(dict(bound.at).get(v, v)) for v in problem.variables)
+        texts.append(f"{problem.unknowns[bound.unknown]}({places}) is bounded")
+    return texts
+
+
+def _names(problem: Problem) -> set[str]:
+    return {*problem.unknowns, *(s.name for s in (*problem.variables, *dict(problem.parameters)))}
+
+
+def domain_latex(problem: Problem, inferred: bool = False) -> list[str]:
+    """What was typed of the domain, or else what was added to that."""
+    domain, latex = problem.domain, _LatexPrinter(problem, {}).doprint
+    facts = list(domain.typed)
+    if inferred:
+        ends = {(fact.lhs, fact.rhs) for fact in facts}
+        facts = [
+            f for f in domain.inequalities if f.lhs in problem.variables and f.args not in ends
+        ]
+    parts = []
+    while facts:
+        fact = facts.pop(0)
+        sides = {f.rel_op[0]: f for f in (*facts[::-1], fact) if f.lhs == fact.lhs}
+        if fact.rel_op != "!=" and {"<", ">"} <= sides.keys():
+            facts = [f for f in facts if f not in (sides["<"], sides[">"])]
+            parts.append(
+                latex(sides[">"].reversed) + latex(sides["<"]).removeprefix(latex(fact.lhs))
+            )
+        else:
+            parts.append(latex(fact))
+    if inferred:
+        return parts
+    parts += [rf"{latex(n)} \in \mathbb{{Z}}" for n in domain.whole]
+    for bound in domain.bounds:
+        places = ", ".join(latex(dict(bound.at).get(v, v)) for v in problem.variables)
+        parts.append(rf"|{latex(sp.Symbol(problem.unknowns[bound.unknown]))}({places})| < \infty")
+    return parts
 
 
 def relation_latex(problem: Problem, relation: Relation) -> str:
@@ -29,6 +73,7 @@ def relation_latex(problem: Problem, relation: Relation) -> str:
 
 def problem_latex(problem: Problem) -> str:
     rows = [relation_latex(problem, r) for r in (*problem.equations, *problem.conditions)]
+    rows += filter(None, [r",\quad ".join(domain_latex(problem))])
     return r"\begin{array}{l}" + r" \\ ".join(rf"\displaystyle {r}" for r in rows) + r"\end{array}"
 
 

@@ -6,18 +6,20 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.model import Problem, ProblemError, Relation
+from lawmind_nb.model import Domain, Problem, ProblemError, Relation
+from lawmind_nb.model.inference import with_domain
 from lawmind_nb.notation import limits
 from lawmind_nb.notation.evaluation import vectors
 from lawmind_nb.notation.evaluation.products import read_product
-from lawmind_nb.notation.evaluation.relations import check_range, read_relations
+from lawmind_nb.notation.evaluation.ranges import read_ranges
+from lawmind_nb.notation.evaluation.relations import read_relations
 from lawmind_nb.notation.evaluation.scope import Scope
 from lawmind_nb.notation.evaluation.terms import Terms
 from lawmind_nb.notation.inputs import Inputs, check_keys, distinct, read_name, read_names
 from lawmind_nb.notation.names import CARTESIAN, SPATIAL, TIMES, natural, stem
 from lawmind_nb.notation.naming.identifiers import Vocabulary
 from lawmind_nb.notation.naming.unknowns import NameFinder
-from lawmind_nb.notation.printing import TextPrinter, relation_text
+from lawmind_nb.notation.printing import TextPrinter, problem_texts
 from lawmind_nb.notation.spans import whole
 from lawmind_nb.notation.syntax import grammar
 from lawmind_nb.notation.syntax.nodes import Node
@@ -43,30 +45,31 @@ def read_problem(parts: Mapping[str, Any]) -> Problem:
         *([n for s in part for n in grammar.parse(s)] for part in (laws, given))
     )
     if not statements.equations and statements.ranges:
-        raise statements.ranges[0].span.error("an equation is needed here, not an inequality.")
+        raise statements.ranges[0].node.span.error("an equation is needed here, not an inequality.")
     if not statements.equations:
         raise ProblemError("The problem has no equation. Give one, such as u_t = a u_xx.")
     scope = _scope(parts, statements, inputs, list(values))
-    for node in statements.ranges:
-        check_range(scope, node)
-    equations = read_relations(scope, statements.equations, conditions=False)
-    conditions = read_relations(scope, statements.conditions, conditions=True)
+    pieces: list[list[Node]] = []
+    equations = read_relations(scope, statements.equations)
+    conditions = read_relations(scope, statements.conditions, pieces)
+    used = {node for data in pieces for piece in data for node in piece.children}
+    domain = read_ranges(scope, [s for s in statements.ranges if s.node not in used], pieces)
     relations = tuple(r for r, _ in equations), tuple(r for r, _ in conditions)
     variables = scope.terms.variables
     symbols = [sp.Symbol(name) for name in values] if derived else []
-    symbols += [s for s in _parameters(*relations, variables) if s not in symbols]
+    symbols += [s for s in _parameters(*relations, domain, variables) if s not in symbols]
     parameters = tuple((s, values.get(s.name, sp.S.One)) for s in symbols)
     time = scope.time if scope.time or "time" in parts else _evolving(variables, relations[1])
-    problem = Problem(scope.terms.unknowns, variables, time, parameters, *relations)
+    problem = Problem(scope.terms.unknowns, variables, time, parameters, *relations, domain)
     _check_names(problem)
     if not derived:
         validate(problem, [span for _, span in (*equations, *conditions)])
-    return problem
+    return with_domain(problem, [s for s in symbols if s.name not in values])
 
 
 def write_problem(problem: Problem) -> dict[str, Any]:
     relations = (*problem.equations, *problem.conditions)
-    texts = [relation_text(problem, relation) for relation in relations]
+    texts = problem_texts(problem)
     printer = TextPrinter(set())
     values = {
         s.name: int(value) if value.is_Integer and abs(value) < 2**53 else printer.doprint(value)
@@ -82,7 +85,7 @@ def write_problem(problem: Problem) -> dict[str, Any]:
     }
     if functions := _functions(relations):
         parts["functions"] = functions
-    if not _could_be_typed(problem, texts):
+    if not _could_be_typed(problem, texts[: len(relations)]):
         # Pairs keep their order in any JSON.
         parts |= {"parameters": [list(pair) for pair in values.items()], "derived": True}
     return parts
@@ -239,7 +242,10 @@ def _evolving(variables: Sequence[sp.Symbol], conditions: Sequence[Relation]) ->
 
 
 def _parameters(
-    equations: Sequence[Relation], conditions: Sequence[Relation], variables: Sequence[sp.Symbol]
+    equations: Sequence[Relation],
+    conditions: Sequence[Relation],
+    domain: Domain,
+    variables: Sequence[sp.Symbol],
 ) -> list[sp.Symbol]:
     """Those of the equations and then those of the conditions, each in alphabetical order."""
     found: list[sp.Symbol] = []
@@ -248,7 +254,9 @@ def _parameters(
         parts = sp.Tuple(*(r.residual for r in relations), *(p for t in terms for _, p in t.at))
         symbols = parts.free_symbols - {*variables, *found, *(term.symbol for term in terms)}
         found += sorted(symbols, key=natural)
-    return found
+    # A name that only a range holds, as L in 0 < x < L, needs a value too.
+    tied = (f.free_symbols for f in domain.typed if f.has(*variables, *found))
+    return found + sorted(set().union(*tied) - {*variables, *found}, key=natural)
 
 
 def _functions(relations: Sequence[Relation]) -> list[str]:
@@ -258,7 +266,7 @@ def _functions(relations: Sequence[Relation]) -> list[str]:
 
 def _could_be_typed(problem: Problem, texts: list[str]) -> bool:
     """The search derives problems that would be refused or reordered if a person typed them."""
-    usual = _parameters(problem.equations, problem.conditions, problem.variables)
+    usual = _parameters(problem.equations, problem.conditions, problem.domain, problem.variables)
     if [s for s, _ in problem.parameters] != usual or sum(map(len, texts)) > limits.LENGTH:
         return False
     try:

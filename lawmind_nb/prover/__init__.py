@@ -7,7 +7,7 @@ from lawmind_nb.prover.checks import (
     residual,
     verify,
 )
-from lawmind_nb.prover.verdict import Check, ConditionsHold, Outcome, Verdict
+from lawmind_nb.prover.verdict import Check, ConditionsHold, Outcome, Verdict, merged
 
 __all__ = [
     "Check",
@@ -16,6 +16,7 @@ __all__ = [
     "Verdict",
     "check_conditions",
     "check_equations",
+    "merged",
     "prove_zero",
     "residual",
     "verify",

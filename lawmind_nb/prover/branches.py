@@ -9,7 +9,6 @@ from math import ceil
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.prover.domain import Domain
 from lawmind_nb.prover.numbers import sign_at, value_at
 from lawmind_nb.prover.polynomials import (
     BASE,
@@ -30,6 +29,7 @@ from lawmind_nb.prover.polynomials import (
     scale,
     subtract,
 )
+from lawmind_nb.prover.setting import Setting
 
 Reasons = frozenset[sp.Basic]
 Sign = tuple[int, Reasons]  # 1, -1 or 0 for unknown, and the assumptions that it rests on
@@ -51,9 +51,9 @@ class Split(Exception):
 class Branches(Polynomials, ABC):
     """Signs hold almost everywhere: ``x**2`` counts as positive."""
 
-    def __init__(self, unit: int, domain: Domain, assuming: bool) -> None:
+    def __init__(self, unit: int, setting: Setting, assuming: bool) -> None:
         super().__init__(unit)
-        self.domain, self.assuming = domain, assuming
+        self.setting, self.assuming = setting, assuming
         self.region: tuple[sp.Expr, ...] = ()
         self.used: set[sp.Basic] = set()  # the assumptions that some step has rested on
         self.wanted_more = False  # whether a second attempt, with assumptions, could differ
@@ -167,13 +167,13 @@ class Branches(Polynomials, ABC):
         for index in self.indices(term):
             value = self.value(index)
             symbols = self.generators[index].symbols
-            constant = symbols and symbols <= self.domain.values.keys()
+            constant = symbols and symbols <= self.setting.values.keys()
             if stated and constant and len(value) > 1 and not self._is_sum_of_squares(value):
                 self.used.add(self._statement(sp.Ne, value))
             if index not in self._nonzero and not self._is_free(value):
                 expression = self.export(value)
-                inside = list(islice(self.domain.points(set(symbols), self.region), 3))
-                points = inside or islice(self.domain.points(set(symbols)), 3)
+                inside = list(islice(self.setting.points(set(symbols), self.region), 3))
+                points = inside or islice(self.setting.points(set(symbols)), 3)
                 if all(value_at(expression, point) is None for point in points):
                     raise Undecided
             self._nonzero.add(index)
@@ -219,7 +219,7 @@ class Branches(Polynomials, ABC):
         if head is LOG:
             return self.power(self._conjugate_log(arguments[0]), e)
         if not arguments:
-            if self.domain.values.get(head, sp.S.One).is_real is False:
+            if self.setting.values.get(head, sp.S.One).is_real is False:
                 raise Undecided
             return same
         mirrors = tuple(map(self.conjugate, arguments))
@@ -312,8 +312,8 @@ class Branches(Polynomials, ABC):
         for sign in (1, -1):
             if (reasons := _contradiction([*known, (scale(poly, -sign), _NONE)])) is not None:
                 return sign, reasons
-        near_reference = self.assuming and symbols <= self.domain.values.keys()
-        if near_reference and (sign := sign_at(self.export(poly), self.domain.values)):
+        near_reference = self.assuming and symbols <= self.setting.values.keys()
+        if near_reference and (sign := sign_at(self.export(poly), self.setting.values)):
             return sign, frozenset([self._statement(sp.Gt if sign > 0 else sp.Lt, poly)])
         return 0, _NONE
 
@@ -379,7 +379,7 @@ class Branches(Polynomials, ABC):
         return [part for part in sums if len(part) > 1]
 
     def moves(self, *polys: Poly) -> bool:
-        return not self.symbols(*polys).isdisjoint(self.domain.variables)
+        return not self.symbols(*polys).isdisjoint(self.setting.variables)
 
 
 def _contradiction(known: list[Inequality]) -> Reasons | None:

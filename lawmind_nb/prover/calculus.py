@@ -8,7 +8,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.prover.branches import ARBITRARY, Branches
-from lawmind_nb.prover.domain import Domain
 from lawmind_nb.prover.polynomials import (
     ARGUMENTS,
     BASE,
@@ -28,6 +27,7 @@ from lawmind_nb.prover.polynomials import (
     scale,
     subtract,
 )
+from lawmind_nb.prover.setting import Setting
 
 Scope = dict[sp.Basic, Poly]  # what symbols stand for; expressions are remembered in it too
 
@@ -92,8 +92,8 @@ class Calculus(Branches):
     With `jumps`, both are generators, and a sign has DiracDelta in its derivative.
     """
 
-    def __init__(self, unit: int, domain: Domain, assuming: bool, jumps: bool) -> None:
-        super().__init__(unit, domain, assuming)
+    def __init__(self, unit: int, setting: Setting, assuming: bool, jumps: bool) -> None:
+        super().__init__(unit, setting, assuming)
         self.jumps = jumps
         self.met_jumps = False
         self.whole_numbers: set[sp.Symbol] = set()  # symbols that may be assumed to be integers

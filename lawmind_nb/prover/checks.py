@@ -2,21 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 from typing import Literal
 
 import sympy as sp
 
-from lawmind_nb.model import Problem, Relation, Solution, Values
-from lawmind_nb.prover.domain import Domain, domain_of
+from lawmind_nb.model import Domain, Problem, Relation, Solution, Values
+from lawmind_nb.prover.assumptions import readable, real_form
 from lawmind_nb.prover.numbers import value_at
-from lawmind_nb.prover.proof import Claim, Failure, prove
+from lawmind_nb.prover.proof import Claim, Failure, holds, prove
+from lawmind_nb.prover.regularity import check_regularity
+from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.verdict import Check, Verdict
 
 Constants = Mapping[sp.Symbol, sp.Expr]
 
-_POINTS = 10  # at which a refutation is looked for
+_POINTS = 80  # at which a refutation is looked for
 _MODE_NUMBERS = ("m", "n")
+_INDICES = (*_MODE_NUMBERS, "j", "k")  # in an answer, where the problem has no such name
 
 
 def verify(
@@ -37,31 +41,71 @@ def verify(
     if conditions == "exact" or not problem.parameters:
         exact = check_conditions(problem, solution, constants)
         return Verdict(equations, exact, "exactly" if exact.outcome == "proved" else None)
-    values = domain_of(problem, solution, _exact(constants)).values
+    values = Setting.of(problem, _exact(constants)).values
     reference = check_conditions(problem.substitute(dict(problem.parameters)), solution, values)
     if reference.outcome != "proved":
         point = (*reference.point, *problem.parameters) if reference.outcome == "refuted" else ()
         return Verdict(equations, replace(reference, point=point))
-    try:
-        used = [prove(claim) for claim in _condition_claims(problem, solution, _exact(constants))]
-    except Failure:
-        return Verdict(equations, reference, "at reference values")
-    return Verdict(equations, _proved(used), "exactly")
+    if (exact := check_conditions(problem, solution, constants)).outcome == "proved":
+        return Verdict(equations, exact, "exactly")
+    return Verdict(equations, reference, "at reference values")
 
 
 def check_equations(
     problem: Problem, solution: Solution, constants: Constants | None = None
 ) -> Check:
     """Check every equation. Free constants stay symbolic, and may be taken to be near values."""
-    domain = domain_of(problem, solution, _exact(constants))
-    return _check([Claim(equation, solution, domain) for equation in problem.equations])
+    setting = _setting(problem, solution, _exact(constants))
+    claims = [Claim(equation, solution, setting) for equation in problem.equations]
+    check = _check_while_it_lasts(problem, claims, _exact(constants))
+    return _with_assumptions(check, problem, solution, setting)
 
 
 def check_conditions(
     problem: Problem, solution: Solution, constants: Constants | None = None
 ) -> Check:
-    """Check every condition, with the free constants at their values."""
-    return _check(_condition_claims(problem, solution, _exact(constants)))
+    """Check every condition, and then those that the domain sets, with the constants' values."""
+    values = _exact(constants)
+    setting = _setting(problem, solution, values)
+    claims = [Claim(condition, solution, setting, values) for condition in problem.conditions]
+    typed = _check_while_it_lasts(problem, claims, values)
+    if typed.outcome == "refuted":
+        return typed
+    fixed = tuple(u.xreplace(values) for u in solution)
+    if any(u.has(sp.nan, sp.zoo) for u in fixed):
+        return typed
+    regular = _regularity(problem, fixed, setting.domain.whole)
+    if regular.outcome == "refuted" or typed.outcome == "proved":
+        typed = replace(regular, assumptions=typed.assumptions + regular.assumptions)
+    return _with_assumptions(typed, problem, fixed, setting)
+
+
+@lru_cache(maxsize=256)  # the stages of the free constants all ask the same
+def _regularity(problem: Problem, solution: Solution, whole: tuple[sp.Symbol, ...]) -> Check:
+    setting = Setting(
+        problem.variables, dict(problem.parameters), replace(problem.domain, whole=whole)
+    )
+    return check_regularity(problem, solution, setting)
+
+
+def _with_assumptions(
+    check: Check, problem: Problem, solution: Solution, setting: Setting
+) -> Check:
+    if check.outcome != "proved":
+        return check
+    return replace(check, assumptions=readable(check.assumptions, problem, solution, setting))
+
+
+def check_domain(problem: Problem, solution: Solution) -> Check:
+    """Only the conditions that the domain sets."""
+    return _regularity(problem, solution, _setting(problem, solution, {}).domain.whole)
+
+
+def solves(problem: Problem, solution: Solution) -> bool:
+    """Whether `verify` would prove it, with no time spent on a refutation."""
+    setting = _setting(problem, solution, {})
+    claims = (Claim(r, solution, setting) for r in (*problem.conditions, *problem.equations))
+    return all(map(holds, claims)) and check_domain(problem, solution).outcome == "proved"
 
 
 def prove_zero(expression: sp.Expr) -> Check:
@@ -74,8 +118,10 @@ def prove_zero(expression: sp.Expr) -> Check:
     'refuted'
     """
     symbols = tuple(sorted(expression.free_symbols, key=sp.default_sort_key))
-    domain = Domain(symbols, lower={s: sp.S.Zero for s in symbols if s.is_positive})
-    return replace(_check([Claim(Relation(expression, ()), (), domain)]), relation=None)
+    setting = Setting(
+        symbols, {}, Domain(lower=tuple((s, sp.S.Zero) for s in symbols if s.is_positive))
+    )
+    return replace(_check([Claim(Relation(expression, ()), (), setting)]), relation=None)
 
 
 def residual(problem: Problem, relation: Relation, solution: Solution) -> sp.Expr:
@@ -115,19 +161,39 @@ def _exact(constants: Constants | None) -> Constants:
     return {symbol: sp.sympify(value, strict=True) for symbol, value in (constants or {}).items()}
 
 
-def _condition_claims(problem: Problem, solution: Solution, constants: Constants) -> list[Claim]:
-    domain = domain_of(problem, solution, constants)
-    # The data sin(n*pi*x) with ends held at zero means a whole number n.
-    waves = [w for c in problem.conditions for w in c.residual.atoms(sp.sin, sp.cos)]
-    modes = {
+def whole_numbers(problem: Problem, solution: Solution) -> tuple[sp.Symbol, ...]:
+    """Those typed, and the mode numbers: sin(n*pi*x) between ends held at zero means a whole n."""
+    values = dict(problem.parameters)
+    if all(v == problem.time for c in problem.conditions for t in c.terms for v, _ in t.at):
+        return problem.domain.whole
+    waves = sp.Tuple(*solution, *(c.residual for c in problem.conditions)).atoms(sp.sin, sp.cos)
+    modes = (
         symbol
-        for symbol, value in problem.parameters
-        if symbol.name in _MODE_NUMBERS and value.is_Integer and any(w.has(symbol) for w in waves)
-    }
-    return [
-        Claim(condition, solution, domain, constants, modes - condition.residual.free_symbols)
-        for condition in problem.conditions
-    ]
+        for symbol in sp.Tuple(*waves).free_symbols - {*problem.variables, *problem.domain.whole}
+        if symbol.name in (_MODE_NUMBERS if symbol in values else _INDICES)
+        and values.get(symbol, sp.S.One).is_Integer
+    )
+    return (*problem.domain.whole, *sorted(modes, key=str))
+
+
+def _setting(problem: Problem, solution: Solution, constants: Constants) -> Setting:
+    whole = tuple(n for n in whole_numbers(problem, solution) if n not in constants)
+    return replace(Setting.of(problem, constants), domain=replace(problem.domain, whole=whole))
+
+
+def _check_while_it_lasts(problem: Problem, claims: list[Claim], constants: Constants) -> Check:
+    """What an answer does after it has blown up refutes nothing."""
+    check = _check(claims)
+    if check.outcome == "proved":
+        return check
+    setting = claims[0].setting
+    member = tuple(u.xreplace(constants) for u in claims[0].solution)
+    if any(u.has(sp.nan, sp.zoo) for u in member):
+        return check
+    if not (lifetime := _regularity(problem, member, setting.domain.whole).lifetime):
+        return check
+    domain = replace(setting.domain, typed=(*setting.domain.typed, *lifetime))
+    return _check([replace(claim, setting=replace(setting, domain=domain)) for claim in claims])
 
 
 def _check(claims: list[Claim]) -> Check:
@@ -137,7 +203,7 @@ def _check(claims: list[Claim]) -> Check:
             used.append(prove(claim))
         except Failure as failure:
             solution = tuple(u.xreplace(claim.fixed) for u in claim.solution)
-            rest = _residual(claim.domain.variables, claim.relation, solution)
+            rest = real_form(_residual(claim.setting.variables, claim.relation, solution))
             point = _counterexample(claim, failure, solution, rest)
             if point is not None:
                 return Check("refuted", rest, index, point)
@@ -160,8 +226,9 @@ def _counterexample(
     symbols = rest.free_symbols | witness.free_symbols
     used = [solution[term.unknown] for term in claim.relation.terms] or [rest]
     everything = symbols.union(*(u.free_symbols for u in used))
-    for sample in islice(claim.domain.points(everything, failure.region), _POINTS):
-        point = {**sample, **{n: claim.domain.values[n] for n in claim.whole_numbers}}
+    # Where the answer has no value, a simple point might only have hit a pole.
+    points = claim.setting.points(everything, failure.region, simple=not undefined)
+    for point in map(dict, islice(points, _POINTS)):
         if value_at(witness, point) is not None or (
             undefined
             and (rest.has(sp.nan, sp.zoo) or any(value_at(u + sp.pi, point) is None for u in used))
@@ -169,7 +236,7 @@ def _counterexample(
             places = next((term.at for term in claim.relation.terms), ())
             for variable, place in (*reversed(failure.on), *places):
                 point[variable] = place.xreplace(point)
-            shown = dict.fromkeys([*claim.domain.variables, *(s for s in point if s in symbols)])
-            if claim.domain.contains(point):
+            shown = dict.fromkeys([*claim.setting.variables, *(s for s in point if s in symbols)])
+            if claim.setting.contains(point):
                 return tuple((symbol, point[symbol]) for symbol in shown)
     return None

@@ -6,7 +6,6 @@ from math import factorial
 import sympy as sp
 
 from lawmind_nb.prover.calculus import SIGN, Calculus, partial
-from lawmind_nb.prover.domain import Domain
 from lawmind_nb.prover.polynomials import (
     BASE,
     EXP,
@@ -23,6 +22,7 @@ from lawmind_nb.prover.polynomials import (
     scale,
     subtract,
 )
+from lawmind_nb.prover.setting import Setting
 
 SMALL = sp.Dummy("epsilon", positive=True)  # the distance to the place that is approached
 _MAX_CANCELLATIONS = 120
@@ -56,8 +56,8 @@ _FINITE = Lead(ONE)
 
 
 class Limits(Calculus):
-    def __init__(self, unit: int, domain: Domain, assuming: bool, jumps: bool) -> None:
-        super().__init__(unit, domain, assuming, jumps)
+    def __init__(self, unit: int, setting: Setting, assuming: bool, jumps: bool) -> None:
+        super().__init__(unit, setting, assuming, jumps)
         # Whether a function's argument has diverged at a pace that depends on the variables.
         # Where that pace is zero lies a thin layer, unseen by a limit taken point by point.
         self._met_layer = False
@@ -92,6 +92,14 @@ class Limits(Calculus):
         if size > 0:
             raise Unbounded(_exact(lead))
         return _exact(self._rescaled(lead, _FINITE))
+
+    def pace(self, poly: Poly) -> tuple[int, bool]:
+        """0 if it is bounded, 1 within a power, and else 2; and whether it surely is unbounded."""
+        lead = self._lead(poly, negligible=_FINITE)
+        if lead is None or self._compare(lead, _FINITE) <= 0:
+            return 0, False
+        rate = self._diverging(lead.rate)
+        return 1 if rate is None or rate.is_logarithm else 2, lead.coefficient is not None
 
     def _lead(self, poly: Poly, negligible: Lead | None = None) -> Lead | None:
         """None for zero, and for what cancels to less than `negligible`."""
@@ -274,7 +282,7 @@ class Limits(Calculus):
         poly = self.reduce(poly, flat=True)
         regular, masses, steep = dict(poly), [], False
         for m, c in poly.items():
-            rest, exponent = self._separate(m, *self.domain.variables)
+            rest, exponent = self._separate(m, *self.setting.variables)
             inner = [self.generators[i] for i in self.indices(exponent)]
             symbolic_power = any(g.head is LOG and SMALL in g.symbols for g in inner)
             if symbolic_power or self._term_lead(rest, c).power < 0:
@@ -302,7 +310,7 @@ class Limits(Calculus):
     def _gaussian(self, weight: Poly, exponent: Poly) -> Poly | None:
         """The limit of weight*exp(-a*x**2 + b*x + c), if it gathers at a point as `a` grows."""
         deltas = None
-        for x in self.domain.variables:
+        for x in self.setting.variables:
             slope = self.derivative(exponent, x)
             a = self.reduce(scale(self.derivative(slope, x), -HALF), flat=True)
             if not (lead := self._diverging(a)):

@@ -10,12 +10,13 @@ import sympy as sp
 from lawmind_nb.model import Relation, Solution, Term, Values
 from lawmind_nb.prover.branches import Split
 from lawmind_nb.prover.calculus import SIGN, Scope, order_of
-from lawmind_nb.prover.domain import Domain
 from lawmind_nb.prover.limits import SMALL, Limits, Unbounded
 from lawmind_nb.prover.numbers import sign_at
 from lawmind_nb.prover.polynomials import Finer, Poly, Singular, Undecided, add, scale
+from lawmind_nb.prover.setting import Setting
+from lawmind_nb.prover.singularities import criticals
 
-_UNIT = 2**8 * 3**4 * 5**4 * 7**2
+UNIT = 2**8 * 3**4 * 5**4 * 7**2
 _MAX_RESTARTS = 40
 _MAX_REGIONS = 200
 _BETWEEN = sp.Dummy("sign")
@@ -36,14 +37,13 @@ class Claim:
 
     relation: Relation
     solution: Solution
-    domain: Domain
+    setting: Setting
     fixed: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
-    whole_numbers: set[sp.Symbol] = field(default_factory=set)
 
 
 def prove(claim: Claim) -> set[sp.Basic]:
     """The assumptions of a proof, which is first tried with none. Raises `Failure`."""
-    unit, assuming = _UNIT, False
+    unit, assuming = UNIT, False
     for _ in range(_MAX_RESTARTS):
         attempt = _Attempt(claim, unit, assuming)
         try:
@@ -53,9 +53,36 @@ def prove(claim: Claim) -> set[sp.Basic]:
             unit *= finer.args[0]
         except (Failure, Split, Undecided, RecursionError) as failure:
             if assuming or not any(algebra.wanted_more for algebra in attempt.algebras):
-                raise failure if isinstance(failure, Failure) else Failure() from None
+                failure = failure if isinstance(failure, Failure) else Failure()
+                # A witness holds only under what was assumed on the way to it.
+                used = (fact for algebra in attempt.algebras for fact in algebra.used)
+                failure.region += tuple(
+                    f.gts - f.lts for f in sorted(used, key=str) if isinstance(f, sp.Gt | sp.Lt)
+                )
+                raise failure from None
             assuming = True
     raise Failure
+
+
+def holds(claim: Claim) -> bool:
+    try:
+        prove(claim)
+    except Failure:
+        return False
+    return True
+
+
+def algebra_for(
+    setting: Setting, unit: int, assuming: bool, jumps: bool, region: tuple[sp.Expr, ...]
+) -> Limits:
+    algebra = Limits(unit, setting, assuming, jumps)
+    algebra.whole_numbers = set(setting.domain.whole)
+    for fact in setting.facts if assuming else ():
+        algebra.assume(algebra.convert(fact.gts - fact.lts, {}), frozenset([fact]))
+    for positive in region:
+        algebra.assume(algebra.convert(positive, {}))
+    algebra.region = region
+    return algebra
 
 
 class _Attempt:
@@ -88,14 +115,8 @@ class _Attempt:
                 raise Undecided from None
 
     def _algebra(self, region: tuple[sp.Expr, ...], jumps: bool) -> Limits:
-        algebra = Limits(self.unit, self.claim.domain, self.assuming, jumps)
+        algebra = algebra_for(self.claim.setting, self.unit, self.assuming, jumps, region)
         self.algebras.append(algebra)
-        algebra.whole_numbers = self.claim.whole_numbers
-        for fact in self.claim.domain.facts if self.assuming else ():
-            algebra.assume(algebra.convert(fact.gts - fact.lts, {}), frozenset([fact]))
-        for positive in region:
-            algebra.assume(algebra.convert(positive, {}))
-        algebra.region = region
         return algebra
 
     def _scope(self, algebra: Limits, at: Values = ()) -> Scope:
@@ -118,7 +139,7 @@ class _Attempt:
     ) -> Poly:
         poly = algebra.convert(self.claim.solution[term.unknown], scope)
         path: tuple[object, ...] = (term.unknown,)
-        for variable, order in zip(self.claim.domain.variables, term.orders, strict=True):
+        for variable, order in zip(self.claim.setting.variables, term.orders, strict=True):
             for _ in range(order):
                 if (path := (*path, variable)) not in known:
                     known[path] = algebra.derivative(poly, variable)
@@ -133,7 +154,7 @@ class _Attempt:
             self.slopes[term] = whole.export(self._derivative(whole, term, self._scope(whole), {}))
         expression = self.slopes.get(term, self.claim.solution[term.unknown])
         (variable, place), *others = term.at
-        side = self.claim.domain.side(variable, place)
+        side = self.claim.setting.domain.side(variable, place)
         if place.is_infinite:
             near = self._scope(algebra, ((variable, -side / SMALL), *others))
             return {} if algebra.jumps else algebra.limit(algebra.convert(expression, near))
@@ -177,7 +198,7 @@ class _Attempt:
             for i, e in algebra.exponents(zeros).items()
         ):
             return False
-        points = islice(self.claim.domain.points(denominator.free_symbols), 20)
+        points = islice(self.claim.setting.points(denominator.free_symbols), 20)
         return not {1, -1} <= {sign_at(denominator, point) for point in points}
 
     def _check_jumps(self, algebra: Limits, poly: Poly, on: Values) -> None:
@@ -201,15 +222,27 @@ class _Attempt:
             terms = [term.symbol for term in self.claim.relation.terms]
             # A jump in a nonlinear law may be a weak solution, and two curves may be one.
             nonlinear = any(self.claim.relation.residual.diff(term).has(*terms) for term in terms)
-            if nonlinear or not all(support.is_polynomial() for support in self.supports):
+            # A singularity, such as that of a Green's function, may hold the mass that is missing.
+            parts = (
+                c.part.subs(on)
+                for u in self.claim.solution
+                for c in criticals(u)
+                if c.kind != "root"
+            )
+            singular = any(term.at == () for term in self.claim.relation.terms) and 0 in parts
+            if (
+                nonlinear
+                or singular
+                or not all(support.is_polynomial() for support in self.supports)
+            ):
                 raise Undecided
             raise Failure(algebra.export(rest), on=on)
 
     def _check_support(
         self, algebra: Limits, support: sp.Expr, orders: dict[int, Poly], on: Values
     ) -> None:
-        domain, poly = self.claim.domain, algebra.convert(support, {})
-        for x in domain.variables:
+        setting, poly = self.claim.setting, algebra.convert(support, {})
+        for x in setting.variables:
             slope = algebra.derivative(poly, x)
             if slope and x not in algebra.symbols(slope):
                 break
@@ -219,8 +252,15 @@ class _Attempt:
         root = algebra.multiply(algebra.convert(support, {x: {}}), scale(inverse, -1))
         scope: Scope = {x: root}
         if self.assuming:
-            for fact in domain.facts:
-                if algebra.known_sign(algebra.convert(fact.gts - fact.lts, scope)) < 0:
+            # Slopes may disagree at a corner. A point mass in the values or the data still counts.
+            relation = self.claim.relation
+            slopes = all(any(term.orders) for term in relation.terms if term.at)
+            lenient = slopes and not sp.Tuple(relation.residual, *self.claim.solution).has(
+                sp.DiracDelta
+            )
+            for fact in setting.facts:
+                side = algebra.convert(fact.gts - fact.lts, scope)
+                if algebra.known_sign(side) < 0 or (lenient and algebra.is_zero(side)):
                     algebra.used.add(fact)
                     return
         algebra.wanted_more = True

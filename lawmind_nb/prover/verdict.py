@@ -1,5 +1,6 @@
 """What the verifier says."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +12,13 @@ Outcome = Literal["proved", "refuted", "undecided"]
 ConditionsHold = Literal["exactly", "at reference values"]
 
 
+def merged(*assumptions: tuple[sp.Basic, ...]) -> tuple[sp.Basic, ...]:
+    """Each once, and no a != 0 beside a > 0."""
+    facts = dict.fromkeys(fact for part in assumptions for fact in part)
+    ordered = [set(fact.args) for fact in facts if isinstance(fact, sp.Gt | sp.Lt)]
+    return tuple(f for f in facts if not (isinstance(f, sp.Ne) and set(f.args) in ordered))
+
+
 @dataclass(frozen=True)
 class Check:
     """The outcome for all the equations, or for all the conditions."""
@@ -20,6 +28,10 @@ class Check:
     relation: int | None = None  # that relation's index
     point: Values = ()  # where a refuted relation fails
     assumptions: tuple[sp.Basic, ...] = ()  # what the proof took as given, such as a > 0
+    # The rest is of the conditions that the domain itself sets.
+    fault: str = ""  # which of them is not met, as a clause: "it is not real"
+    lifetime: tuple[sp.Basic, ...] = ()  # the answer holds while these do
+    singular: tuple[sp.Expr, ...] = ()  # where these vanish it may be singular, as its data is
 
 
 @dataclass(frozen=True)
@@ -40,9 +52,17 @@ class Verdict:
     @property
     def assumptions(self) -> tuple[sp.Basic, ...]:
         """What the proofs took as given."""
-        return tuple(dict.fromkeys(self.equations.assumptions + self.conditions.assumptions))
+        return merged(self.equations.assumptions, self.conditions.assumptions)
 
     @property
     def point(self) -> Values:
         """Where a refuted solution fails."""
         return (self.equations if self.equations.outcome == "refuted" else self.conditions).point
+
+
+@dataclass
+class Fault(Exception):
+    """What the domain asks and does not get. With no point, it only could not be ruled out."""
+
+    text: str
+    point: Mapping[sp.Symbol, sp.Expr] | None = None

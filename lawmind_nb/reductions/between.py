@@ -11,10 +11,12 @@ from itertools import product
 import sympy as sp
 from sympy.simplify.fu import TR10
 
-from lawmind_nb.algebra.structure import is_linear
 from lawmind_nb.algebra.tidy import tidy
 from lawmind_nb.model import Problem, Relation, Solution
+from lawmind_nb.model.equations import is_linear, places
 from lawmind_nb.prover import residual
+from lawmind_nb.prover.growth import Pace, growth
+from lawmind_nb.prover.setting import Setting
 from lawmind_nb.reductions.parts import Part, source_parts, terms_of, with_data
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
 
@@ -30,7 +32,7 @@ class Between(Reduction):
         return open_ended and not self.rough and is_linear(self.problem)
 
     def likely(self) -> bool:
-        return len(self.problem.conditions) > 1
+        return self.condition_count > 1
 
     def goals(self, answers: Answers) -> Iterator[Goal]:
         yield from (part.goal() for part in self._sources)
@@ -62,6 +64,9 @@ class Between(Reduction):
             misses = [
                 s for c in boundary.own for s in terms_of(problem, residual(problem, c, base))
             ]
+            if boundary is self.boundaries[0]:  # what the sources put at a centre must cancel too
+                wild = _wild_terms(problem, base, Pace.BOUNDED)
+                misses += [shape.as_independent(boundary.variable)[0] for _, shape in wild]
             if problem.time not in (None, boundary.variable):  # an oscillation lags as it goes in
                 misses += terms_of(problem, sp.Add(*misses).diff(problem.time))
             for shape, key in product(misses, home.needed):
@@ -81,10 +86,35 @@ def _weights(problem: Problem, base: Solution, pieces: Sequence[Solution]) -> li
             for shape, coefficient in _values(problem, free, piece).items():
                 sums[shape] = sums.get(shape, 0) + weight * coefficient
         equations += sums.values()
-    for solution in sp.linsolve(equations, unknowns) if unknowns else [()]:
-        chosen = (weight.xreplace(dict.fromkeys(unknowns, sp.S.Zero)) for weight in solution)
-        return [tidy(weight if weight.is_Rational else sp.cancel(weight)) for weight in chosen]
+    for allowed in (Pace.BOUNDED, Pace.POWER):  # growth only if it cannot be avoided
+        wild = _wild_terms(problem, base, allowed)
+        for weight, piece in zip(unknowns, pieces, strict=True):
+            for key, coefficient in _wild_terms(problem, piece, allowed).items():
+                wild[key] = wild.get(key, 0) + weight * coefficient
+        for solution in sp.linsolve([*equations, *wild.values()], unknowns) if unknowns else [()]:
+            chosen = (weight.xreplace(dict.fromkeys(unknowns, sp.S.Zero)) for weight in solution)
+            return [tidy(weight if weight.is_Rational else sp.cancel(weight)) for weight in chosen]
     return None
+
+
+def _wild_terms(
+    problem: Problem, solution: Solution, allowed: Pace
+) -> dict[tuple[int, sp.Expr], sp.Expr]:
+    """Each unknown's terms that are singular at a centre, or grow faster than is allowed."""
+    domain, setting = problem.domain, Setting.of(problem, {})
+    finite = (*domain.centres, *(pair for bound in domain.bounds for pair in bound.at))
+    ends = [(*end, Pace.BOUNDED) for end in finite]
+    ends += [(v, end, allowed) for v, end in domain.tame if places(problem, v)]
+    return {
+        (n, shape): coefficient
+        for n, u in enumerate(solution if ends else ())
+        for shape, coefficient in terms_of(problem, sp.expand(_exponential(u), log=False)).items()
+        if any(growth(shape, setting, v, end).pace > most for v, end, most in ends)
+    }
+
+
+def _exponential(e: sp.Expr) -> sp.Expr:
+    return TR10(e.rewrite(sp.cosh, sp.exp).rewrite(sp.sinh, sp.exp))
 
 
 def _values(problem: Problem, condition: Relation, solution: Solution) -> dict[sp.Expr, sp.Expr]:
@@ -92,7 +122,7 @@ def _values(problem: Problem, condition: Relation, solution: Solution) -> dict[s
     far = {v: place for term in condition.terms for v, place in term.at if place.is_infinite}
     terms = tuple(replace(t, at=tuple(p for p in t.at if p[0] not in far)) for t in condition.terms)
     value = residual(problem, Relation(condition.residual, terms), solution)
-    value = TR10(value.rewrite(sp.cosh, sp.exp).rewrite(sp.sinh, sp.exp)) if far else value
+    value = _exponential(value) if far else value
     limit = {name: sp.Dummy(positive=True) for name in value.free_symbols} | far
     values = terms_of(problem, sp.expand(value, log=False))
     return {shape: c for shape, c in values.items() if not far or shape.xreplace(limit) != 0}

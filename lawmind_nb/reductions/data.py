@@ -34,10 +34,11 @@ class BriefData(Data):
 
 
 class BriefBoundary(BriefData):
-    """The same where the sides, or a condition at infinity, steer what the data leaves open."""
+    """The same where the sides, or what is asked far away, steer what the data leaves open."""
 
     def applies(self) -> bool:
         if self.initial or self.rough or not self.boundaries:
             return False
         driven = any(side.source != 0 for side in self.boundaries[0].sides)
-        return driven or not all(map(is_finite, self.problem.conditions))
+        steered = self.condition_count > len(conditions := self.problem.conditions)
+        return driven or steered or not all(map(is_finite, conditions))

@@ -18,7 +18,8 @@ class EmptyTree(Reduction):
     def likely(self) -> bool:
         if self.initial:  # a source that comes with its boundaries was made from the answer
             return bool(self.initial.sides) and any(e.source != 0 for e in self.problem.equations)
-        return len(self.problem.conditions) > 1
+        forced = any(e.source != 0 for e in self.problem.equations)
+        return len(self.problem.conditions) > 1 or (forced and self.condition_count > 1)
 
     def assemble(self, answers: Answers) -> Iterator[Start]:
         yield Start(None)

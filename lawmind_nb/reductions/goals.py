@@ -6,12 +6,13 @@ from itertools import count
 
 import sympy as sp
 
-from lawmind_nb.core.events import Accepted, Event, GoalClosed, GoalOpened, Pruned, Seeded
+from lawmind_nb.core.events import Accepted, Event, GoalClosed, GoalOpened, Seeded
 from lawmind_nb.core.loop import Stream, first, grow, last, stage_loop
 from lawmind_nb.core.stage import Candidate, Run, Stage, State
 from lawmind_nb.core.tree import Insertion, insert, roots
 from lawmind_nb.model import Problem, Solution
-from lawmind_nb.model.boundaries import is_needlessly_complex
+from lawmind_nb.model.boundaries import boundaries
+from lawmind_nb.model.inference import with_domain
 from lawmind_nb.reductions.reduction import Assembly, Goal, Reduction, Start
 from lawmind_nb.reductions.references import references
 from lawmind_nb.reductions.table import Table, reductions_for
@@ -28,7 +29,9 @@ class Goals:
 
     def solve(self, problem: Problem, depth: int = 0) -> Stream:
         """Each state is a proved solution of the problem."""
-        self._known[problem] = None
+        self._known[problem] = self._known[
+            replace(problem, domain=replace(problem.domain, local=True))
+        ] = None
         for reduction in reductions_for(problem, self.table):
             answers: list[Solution] = []
             for goal in reduction.goals(answers):
@@ -47,13 +50,17 @@ class Goals:
     def _pursue(
         self, reduction: Reduction, goal: Goal, depth: int
     ) -> Generator[Event, None, Solution | None]:
-        if goal.problem not in self._known and depth <= _DEEPEST:
+        problem = with_domain(goal.problem)
+        if any(boundary.complete for boundary in boundaries(problem)):
+            # It has one solution, and a pole in that may cancel against another piece's.
+            problem = replace(problem, domain=replace(problem.domain, local=True))
+        if problem not in self._known and depth <= _DEEPEST:
             number = next(self._numbers)
-            yield GoalOpened(number, goal.problem, reduction.name, f"{reduction.why} {goal.note}")
-            state = yield from first(self.solve(goal.problem, depth))
-            self._known[goal.problem] = state.solution if state else None
-            yield GoalClosed(number, self._known[goal.problem])
-        solution = self._known.get(goal.problem)
+            yield GoalOpened(number, problem, reduction.name, f"{reduction.why} {goal.note}")
+            state = yield from first(self.solve(problem, depth))
+            self._known[problem] = state.solution if state else None
+            yield GoalClosed(number, self._known[problem])
+        solution = self._known.get(problem)
         return solution and tuple(map(goal.back, solution))
 
     def _search(self, problem: Problem, start: Start) -> Stream:
@@ -79,8 +86,8 @@ class Goals:
         forest = insert(stage.forest, insertions)
         solution = self.run.tidy(tuple(t.expression for t in forest), dict(problem.parameters))
         opened = stage.opened(stage.forest, (i.terminal for i in insertions), "+", insertions)
-        offer: Candidate | Pruned = Candidate(insertions, forest, {}, solution)
-        if is_needlessly_complex(problem, solution):
-            offer = Pruned(len(insertions), "The sum is complex, and may have poles inside.", ())
-        run = replace(self.run, strategy=lambda *_: iter((opened, offer)))
+        run = replace(
+            self.run,
+            strategy=lambda *_: iter((opened, Candidate(insertions, forest, {}, solution))),
+        )
         yield from stage_loop(run, [stage], last)

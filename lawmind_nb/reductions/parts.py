@@ -6,10 +6,10 @@ from functools import lru_cache, partial
 
 import sympy as sp
 
-from lawmind_nb.algebra.structure import is_linear
 from lawmind_nb.algebra.sums import modes, split
 from lawmind_nb.model import Problem, Relation, Term
 from lawmind_nb.model.boundaries import Boundary, boundaries
+from lawmind_nb.model.equations import is_linear
 from lawmind_nb.reductions.reduction import Goal
 
 

@@ -49,6 +49,11 @@ class Reduction:
         self.problem, self.boundaries = problem, boundaries(problem)
         # The boundary whose data alone fixes the solution, if there is one.
         self.initial = next((b for b in self.boundaries[:1] if b.complete), None)
+        # How many conditions there are, with those that the domain sets.
+        domain = problem.domain
+        self.condition_count = len(
+            (*problem.conditions, *domain.centres, *domain.tame, *domain.bounds)
+        )
         self.rough = rough_parts(problem)
 
     def applies(self) -> bool:

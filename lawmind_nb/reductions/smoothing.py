@@ -77,7 +77,7 @@ def _reflected(problem: Problem, boundary: Boundary, unknown: int, data: sp.Expr
         beyond = mirrored + 2 * value * (x - place)
     else:
         beyond = value + (value - mirrored) * sp.exp(-_drift(problem, x) * (x - place))
-    return data + (beyond - data) * sp.Heaviside(place - x)
+    return data + (beyond - data) * sp.Heaviside(problem.domain.side(x, place) * (place - x))
 
 
 def _drift(problem: Problem, x: sp.Symbol) -> sp.Expr:

@@ -28,7 +28,11 @@ class Symbols(Reduction):
         numbers = {name: number for number, name in names.items()}
         general = without_sides(self.problem).substitute(names | {-n: -s for n, s in names.items()})
         yield Goal(
-            replace(general, parameters=(*general.parameters, *((s, sp.S.One) for s in numbers))),
+            replace(
+                general,
+                domain=self.problem.domain,
+                parameters=(*general.parameters, *((s, sp.S.One) for s in numbers)),
+            ),
             f"Here {', '.join(f'{name} stands for {n}' for name, n in numbers.items())}.".replace(
                 "pi", "π"
             ),

@@ -6,15 +6,17 @@ from contextlib import closing
 from dataclasses import replace
 from typing import Literal
 
+from lawmind_nb.conclusion import conclusion
 from lawmind_nb.core.events import Stopped
-from lawmind_nb.model import Problem, ProblemError, Solution, Values
-from lawmind_nb.prover import Verdict, verify
+from lawmind_nb.model import Problem, ProblemError
+from lawmind_nb.prover import verify
 from lawmind_nb.runner.job import Job, call
 from lawmind_nb.runner.worker import Interrupted
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.file import read_entries
 
 Rule = Literal["exact", "reference"]
+_UNPROVED = "The file's answer could not be proved again."
 
 
 def load(path: str | os.PathLike[str], timeout: float) -> Trace:
@@ -33,32 +35,40 @@ def load(path: str | os.PathLike[str], timeout: float) -> Trace:
 
 
 def _proved_again(problem: Problem, rule: Rule, claim: Stopped, deadline: float) -> Stopped:
-    def decide(solution: Solution, constants: Values, held: Values = ()) -> Verdict | None:
+    try:
         seconds = max(deadline - time.monotonic(), 0.0)
-        try:
-            return call(_verify, problem, solution, rule, constants, held, timeout=seconds)
-        except Exception:  # whatever a file makes the verifier do, it has not proved anything
-            return None
-
-    if claim.solution is None:
-        stage = claim.last_verified
-        verdict = decide(stage.solution, stage.constants, stage.held) if stage else None
-        stage = stage if verdict and verdict.outcome == "proved" else None
-        return replace(claim, conditions_hold=None, last_verified=stage)
-    verdict = decide(claim.solution, claim.constants)
-    if verdict is None or verdict.outcome == "undecided":
-        return Stopped("unproved", "The file's answer could not be proved again.")
-    if verdict.outcome == "refuted":
+        stopped = call(_judged, problem, rule, claim, timeout=seconds)
+    except Exception:  # whatever a file makes the verifier do, it has not proved anything
+        if claim.solution is None:
+            return replace(claim, conditions_hold=None, last_verified=None)
+        return Stopped("unproved", _UNPROVED)
+    if stopped is None:
         raise ProblemError("The trace claims an answer that does not solve its problem.")
-    return replace(
-        claim,
-        conditions_hold=verdict.conditions_hold,
-        assumptions=verdict.assumptions,
-        last_verified=None,
-    )
+    return stopped
 
 
-def _verify(
-    problem: Problem, solution: Solution, rule: Rule, constants: Values, held: Values
-) -> Verdict:
-    return verify(problem.substitute(dict(held)), solution, rule, dict(constants))
+def _judged(problem: Problem, rule: Rule, claim: Stopped) -> Stopped | None:
+    """What can be proved of the claim. None if it is one that no release would have made."""
+    if claim.solution is None:
+        if stage := claim.last_verified:
+            held = problem.substitute(dict(stage.held))
+            proved = verify(held, stage.solution, rule, dict(stage.constants)).outcome == "proved"
+            stage = stage if proved else None
+        return replace(claim, conditions_hold=None, last_verified=stage)
+    verdict = verify(problem, claim.solution, rule, dict(claim.constants))
+    if verdict.outcome == "proved":
+        return conclusion(problem, claim.solution, claim.constants, verdict, claim.reason)
+    # The first release did not look at the domain, and could assume another.
+    if fault := verdict.conditions.fault:
+        answer = "; ".join(map(str, claim.solution))
+        return Stopped("unproved", f"The file's answer, {answer:.200}, is not proved: {fault}.")
+    ranges = [
+        fact for fact in claim.assumptions if fact.is_Relational and fact.has(*problem.variables)
+    ]
+    if others := [
+        f for f in ranges if f.canonical not in (g.canonical for g in problem.domain.inequalities)
+    ]:
+        return Stopped(
+            "unproved", f"The file's answer assumed {others[0]}, which is not the domain."
+        )
+    return Stopped("unproved", _UNPROVED) if verdict.outcome == "undecided" else None

@@ -13,7 +13,7 @@ from lawmind_nb.drawing.latex import solution_latex
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.scene import Scene, Slider
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.model import Problem, Solution, Values
+from lawmind_nb.model import Problem
 from lawmind_nb.result import Result
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import formula
@@ -82,7 +82,7 @@ class SolutionPanel(Panel):
         stated = r",\quad ".join(solution_latex(problem, stopped.solution))
         self._banner.value = formula(stated, largest=1.9)
         self._card.value = card
-        self._plot(problem, stopped.solution, stopped.constants)
+        self._plot(problem, stopped)
 
     def _clear_plots(self) -> None:
         self._scene, self.sliders = None, {}
@@ -93,9 +93,9 @@ class SolutionPanel(Panel):
         for figure in self._figures:
             figure.value = ""
 
-    def _plot(self, problem: Problem, solution: Solution, constants: Values) -> None:
+    def _plot(self, problem: Problem, stopped: Stopped) -> None:
         try:
-            self._scene = Scene(problem, solution, constants)
+            self._scene = Scene.of(problem, stopped)
             self.sliders = {each.symbol: self._slider(each) for each in self._scene.sliders}
         except (ValueError, TypeError, ArithmeticError) as error:
             self._figures[0].value = _no_plot(error)

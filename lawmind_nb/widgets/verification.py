@@ -9,7 +9,7 @@ import sympy as sp
 from lawmind_nb.core.events import Backtracked, Checked, GoalClosed, Stopped
 from lawmind_nb.core.tree import insert
 from lawmind_nb.drawing.latex import latex, solution_latex, values_latex
-from lawmind_nb.drawing.markup import math
+from lawmind_nb.drawing.markup import math, text
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.narration import goal_name
 from lawmind_nb.drawing.residuals import residual_latex
@@ -122,6 +122,12 @@ def _residual(frame: Frame, problem: Problem) -> str:
     check = frame.checks[-1]
     if frame.fate in ("pending", "accepted"):
         check = next((c for c in reversed(frame.checks) if c.check == "equation"), check)
+    if check.fault:
+        return (
+            _label("On the domain")
+            + f"<div>{text(check.fault.capitalize()[0] + check.fault[1:])}.</div>"
+            + _values("see", _rounded(check.point))
+        )
     relations = problem.equations if check.check == "equation" else problem.conditions
     number = check.relation or 0
     subject = check.check.removesuffix("s")

@@ -25,6 +25,7 @@ def test_a_solved_card_states_all_that_the_proof_needs():
         conditions_hold="at reference values",
         assumptions=(a > 0,),
         others_possible=True,
+        uniqueness="Possible: the data is not a full set.",
     )
     assert "u(x, t)" not in card_html(HEAT, stopped, answer=False)
     card = re.sub("<.*?>", "", card_html(HEAT, stopped))

@@ -73,7 +73,7 @@ def test_the_model_holds_terms_orders_and_places():
         "pde := diff(u(x,t),t) = k*diff(u(x,t),x$2);",
         "D[2](u)(x,t) = k*D[1,1](u)(x,t)",
         "Eq(u(x,t).diff(t), k*Derivative(u(x,t), (x,2)))",
-        "u_t = k u_xx, 0 < x < 1, t > 0, k > 0",
+        "u_t = k u_xx, -oo < x < oo, t > 0",
         r"u_t = k u_xx \quad \text{in } \mathbb{R}\times(0,\infty)",
         "u_t = c k u_xx where c = 1",
     ],

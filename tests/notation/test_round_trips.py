@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lawmind_nb.model import Problem, ProblemError, Relation
+from lawmind_nb.model.inference import with_domain
 from lawmind_nb.notation import (
     read_stored_expression,
     relation_latex,
@@ -144,6 +145,7 @@ def test_stored_text_is_read_strictly(text):
     ids=["typed", "values", "no conditions", "fewer conditions", "more parameters", "odd data"],
 )
 def test_derived_problems_are_stored_hashed_and_pickled(problem):
+    problem = with_domain(problem)
     assert stored(problem) == problem
     assert {pickle.loads(pickle.dumps(problem)), stored(problem)} == {problem}
 

@@ -226,7 +226,10 @@ def test_a_hidden_fault_is_not_proved(row):
     ("row", "assumed"),
     [
         (("u_t = a*u_xx", "u(x,0) = sin(x)", "exp(-a*t)*sin(x)"), []),
-        (("u_t = a*u_xx", "u(x,0) = exp(-x**2)", "exp(-x**2/(1 + 4*a*t))/sqrt(1 + 4*a*t)"), []),
+        (
+            ("u_t = a*u_xx", "u(x,0) = exp(-x**2)", "exp(-x**2/(1 + 4*a*t))/sqrt(1 + 4*a*t)"),
+            ["a > 0"],
+        ),
         (("u_t = a*u_xx", "u(x,0) = 1; u(0,t) = 0", "erf(x/sqrt(4*a*t))"), ["a > 0", "x > 0"]),
         (("u_t + a*u_x = 0", "u(x,0) = x", "x - sqrt(a**2)*t"), ["a > 0"]),
         (("u_t + a*u_x = 0", "u(x,0) = x", "x + sqrt(a**2)*t", {"a": -2}), ["a < 0"]),

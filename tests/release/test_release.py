@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import lawmind_nb as lm
 
 HERE = Path(__file__).parent
@@ -35,3 +37,32 @@ def test_a_sweep_of_the_first_release_resumes_with_nothing_run_again(tmp_path):
     stored = [json.loads(line) for line in output.read_text().splitlines()[1:]]
     assert lm.sweep(SWEPT, output, jobs=1, progress=False, timeout=60, constants=1) == stored
     assert len(output.read_text().splitlines()) == 1 + len(SWEPT)
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("disc", "unbounded at r = 0"),
+        ("cube", "not real"),
+        ("half-plane", "y → ∞"),
+        ("kink", "kink"),
+    ],
+)
+def test_a_wrong_answer_that_was_stored_opens_whole_as_unproved(name, reason):
+    stored = json.loads((HERE / f"{name}-v1.json").read_text())["events"]
+    result = lm.Result(lm.load_trace(HERE / f"{name}-v1.json"))
+    assert (stored[-1]["status"], result.status) == ("solved", "unproved")
+    assert reason in result.reason
+    assert len(result.trace) == len(stored)
+
+
+def test_a_stored_answer_gains_its_lifetime():
+    assert lm.Result(lm.load_trace(HERE / "burgers-v1.json")).to_dict()["domain"][-1] == "t < 1"
+
+
+def test_a_sweep_tells_problems_apart_by_their_ranges(tmp_path):
+    def side(sign):
+        problem = {"equations": ["u_xx = u"], "conditions": ["u(0) = 1", f"x {sign} 0"]}
+        return lm.sweep([problem], tmp_path / "results.jsonl", jobs=1, progress=False, timeout=60)
+
+    assert [side(sign)[0]["solution"]["u"] for sign in "><"] == ["exp(-x)", "exp(x)"]

@@ -11,7 +11,7 @@ from lawmind_nb.notation import limits
 from lawmind_nb.notation.evaluation import algebra, calls, vectors
 from lawmind_nb.notation.evaluation.scope import Scope
 from lawmind_nb.notation.spans import Span
-from lawmind_nb.notation.syntax.nodes import NAMES, Node
+from lawmind_nb.notation.syntax.nodes import Node
 from lawmind_nb.notation.syntax.statements import Statement, alternatives
 
 
@@ -23,11 +23,13 @@ class _Equality:
 
 
 def read_relations(
-    scope: Scope, statements: Sequence[Statement], conditions: bool
+    scope: Scope, statements: Sequence[Statement], pieces: list[list[Node]] | None = None
 ) -> list[tuple[Relation, Span]]:
+    """With `pieces` they are conditions, and that list takes the ranges of any given in pieces."""
+    conditions = pieces is not None
     equalities = [e for s in statements for e in _equalities(scope, s, conditions)]
     found: dict[Relation, Span] = {}
-    for equality in _pieces_joined(scope, equalities) if conditions else equalities:
+    for equality in equalities if pieces is None else _pieces_joined(scope, equalities, pieces):
         span = equality.statement.node.span
         with span.blamed():
             if vectors.is_vector(sp.Tuple(equality.left, equality.right)):
@@ -36,21 +38,6 @@ def read_relations(
             algebra.check_size(relation.residual, 2 * limits.SIZE)
         found.setdefault(relation, span)
     return list(found.items())
-
-
-def check_range(scope: Scope, node: Node) -> None:
-    """Leaving out the range of a variable only asks for more. Any other bound would be lost."""
-    words = [part.text for part in node.walk() if part.kind in NAMES]
-    if any(scope.words.spelling(word) in scope.words.unknowns for word in words):
-        raise node.span.error("an inequality on an unknown is not supported. Give an equality.")
-    if node.name() == "True" or any(word in scope.words.variables for word in words):
-        return
-    if node.kind == "comparison" and len(node.children) == 3:
-        left, sign, right = node.children
-        name, zero = (right, left) if sign.is_sign("<", "<=") else (left, right)
-        if name.name() and (sign.is_sign("∈") or zero.integer() == 0):
-            return
-    raise node.span.error("a bound on a parameter is not supported. Give it a reference value.")
 
 
 def _equalities(scope: Scope, statement: Statement, is_condition: bool) -> Iterator[_Equality]:
@@ -80,7 +67,9 @@ def _equalities(scope: Scope, statement: Statement, is_condition: bool) -> Itera
             yield from (_Equality(left, right, statement) for left in lefts)
 
 
-def _pieces_joined(scope: Scope, equalities: list[_Equality]) -> Iterator[_Equality]:
+def _pieces_joined(
+    scope: Scope, equalities: list[_Equality], used: list[list[Node]]
+) -> Iterator[_Equality]:
     """``u(x,0) = 1 for x < 0`` and ``u(x,0) = 0 for x > 0`` are one condition."""
     for equality in equalities:
         pieces = [e for e in equalities if e.left == equality.left and e.statement.ranges]
@@ -92,6 +81,9 @@ def _pieces_joined(scope: Scope, equalities: list[_Equality]) -> Iterator[_Equal
                 tests = [sp.And(*map(scope.test, e.statement.ranges)) for e in pieces]
                 _check_apart(tests)
                 data = calls.joined([(e.right, t) for e, t in zip(pieces, tests, strict=True)])
+            used.append(
+                [Node("logic", "", e.statement.node.span, (*e.statement.ranges,)) for e in pieces]
+            )
             yield _Equality(equality.left, data, equality.statement)
 
 

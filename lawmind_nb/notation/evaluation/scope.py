@@ -96,18 +96,20 @@ class Scope:
 
     def _comparison(self, parts: Sequence[Node]) -> sp.Basic:
         if parts[1].is_sign("∈"):
-            match parts[2].items():
-                case (Node(kind="group", children=(low, high)) as interval,):
-                    inside = self.value(parts[0])
-                    closed = interval.span.text[interval.span.end - 1] == "]"
-                    return sp.And(
-                        sp.Rel(self.value(low), inside, "<=" if interval.text == "[" else "<"),
-                        sp.Rel(inside, self.value(high), "<=" if closed else "<"),
-                    )
-            raise parts[2].span.error("an interval such as [0, 1] is needed here.")
+            return self.interval(self.value(parts[0]), parts[2])
         pairs = pairwise(map(self.value, parts[::2]))
         signs = ("==" if sign.text == "=" else sign.text for sign in parts[1::2])
         return sp.And(*(sp.Rel(*pair, sign) for pair, sign in zip(pairs, signs, strict=True)))
+
+    def interval(self, inside: sp.Expr, node: Node) -> sp.Basic:
+        match node.items():
+            case (Node(kind="group", children=(low, high)) as interval,):
+                closed = interval.span.text[interval.span.end - 1] == "]"
+                return sp.And(
+                    sp.Rel(self.value(low), inside, "<=" if interval.text == "[" else "<"),
+                    sp.Rel(inside, self.value(high), "<=" if closed else "<"),
+                )
+        raise node.span.error("an interval such as [0, 1] is needed here.")
 
     def variable(self, name: str, node: Node) -> sp.Symbol:
         names = self.words.variables

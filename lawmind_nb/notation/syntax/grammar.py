@@ -1,7 +1,7 @@
 """The grammar of typed text: from tokens to a syntax tree.
 
 Whether ``a(x)`` is a call or a product depends on the rest of the problem, so a product stays a
-flat list here and `meaning` decides later.
+flat list here and the evaluation decides later.
 """
 
 from collections.abc import Iterator

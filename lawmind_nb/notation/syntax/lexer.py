@@ -26,7 +26,9 @@ _PATTERNS = {
     "gap": r"\\q?quad\b",
     "blank_bracket": r"\\(?:left|right)\s*\.",
     "environment": r"\\(?:begin|end)\{[a-zA-Z*]+\}(?:\{[lcr|]+\})?",
-    "reals": r"(?:ℝ|\\mathbb\s*\{?R\}?)(?:[_^]\{?\+\}?|⁺|₊)?",
+    "number_set": r"(?:ℝ|\\mathbb\s*\{?[RZN]\}?)(?:[_^]\{?\+\}?|⁺|₊)?"
+    r"|\b[RZN](?:\^?\+|\^\{\+\}|⁺)(?=\s*(?:$|[,;$]))",
+    "bounded": r"(?:(?:is|remains|stays|must be)\s+)?(?:bounded|finite)\b",
     "font": rf"\\(?:{_FONTS}|splitd?frac|boxed)\s*\{{|\{{\s*\\rm\b\s*",
     "layout": rf"{characters.INVISIBLE}|\\!|{_SIZES}|\\(?:tag|label)\{{[^{{}}]*\}}|\.doit\(\)"
     r"|\\(?:displaystyle|textstyle|nonumber|notag|limits)\b|[.:](?=\s*(?:$|\n|\$|\\\\|\\end|\\]))"
@@ -208,8 +210,14 @@ class _Lexer:
     def font(self, text: str) -> None:
         self.push(_Open("{", self.span, silent=text))
 
-    def reals(self, _: str) -> None:
-        self.emit("ATOM", "name", "R")
+    def number_set(self, text: str) -> None:
+        letter = next((letter for letter in "ZN" if letter in text), "R")
+        self.emit("ATOM", "name", letter + "plus" * any(sign in text for sign in "+⁺₊"))
+
+    def bounded(self, _: str) -> None:
+        self.separators = ""
+        self.mark("<")
+        self.name("oo")
 
     def quoted_name(self, text: str) -> None:
         self.name(re.split("['\"]", text)[1])

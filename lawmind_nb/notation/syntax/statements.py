@@ -26,7 +26,7 @@ class Statements:
     equations: list[Statement] = field(default_factory=list)
     conditions: list[Statement] = field(default_factory=list)
     definitions: list[Node] = field(default_factory=list)  # k = 0.5
-    ranges: list[Node] = field(default_factory=list)  # every one, also those that stand alone
+    ranges: list[Statement] = field(default_factory=list)  # every one, also those that stand alone
 
     def nodes(self) -> list[Node]:
         relations = (*self.equations, *self.conditions)
@@ -34,7 +34,7 @@ class Statements:
 
 
 def sort_statements(equations: Iterable[Node], conditions: Iterable[Node]) -> Statements:
-    laws, given = list(_flattened(equations)), list(_flattened(conditions))
+    laws, given = (_shared_ranges(list(_flattened(part))) for part in (equations, conditions))
     if len(nodes := laws + given) > 3 * limits.RELATIONS:
         raise _too_many(nodes[-1])
     variables = {*_USUAL_VARIABLES, *_subscript_letters(laws)}
@@ -44,9 +44,11 @@ def sort_statements(equations: Iterable[Node], conditions: Iterable[Node]) -> St
         last = written[-1][0] if written and index != len(laws) else None
         follows = last is not None and (node.span.label == last.node.span.label)
         if _is_range(node):
-            found.ranges.append(node)
-            if last and follows:
+            found.ranges.append(Statement(node))
+            if last and follows and not _is_bound(node):
                 last.ranges.append(node)
+        elif index and _is_bound(nodes[index - 1]) and _is_place(node, variables):
+            found.ranges[-1].places.append(node)  # u is bounded as y -> oo
         elif last and follows and _is_place(node, variables):
             last.places.append(node)
         elif last and follows and last.places and not last.ranges and node.kind == "sum":
@@ -83,6 +85,33 @@ def _flattened(nodes: Iterable[Node]) -> Iterator[Node]:
             yield from _without_trailer(node)
         else:
             yield node
+
+
+def _shared_ranges(nodes: list[Node]) -> list[Node]:
+    """``m, k > 0`` as ``m > 0, k > 0``. The L in ``at x = 0, L, t > 0`` is a place all the same."""
+    for index in reversed(range(1, len(nodes))):
+        node, name = nodes[index], nodes[index - 1]
+        shares = _is_range(node) and len(node.children) == 3 and node.children[0].name()
+        before = following(nodes, index - 2)
+        listed = before.is_binding() and before.children[0].name() in _USUAL_VARIABLES
+        if shares and name.name() not in ("", "True") and name.span.label == node.span.label:
+            piece = (
+                _is_range(before)
+                and before.span.label == name.span.label
+                and any(part.text == node.children[0].name() for part in before.walk())
+            )
+            if not (listed or piece):
+                nodes[index - 1] = replace(
+                    node, children=(name, *node.children[1:]), span=name.span
+                )
+    return nodes
+
+
+def _is_bound(node: Node) -> bool:
+    """``u < oo``, which is also how the lexer gives ``u is bounded``."""
+    if node.kind != "comparison" or len(node.children) != 3 or node.children[2].name() != "oo":
+        return False
+    return node.children[1].is_sign("<") and node.children[0].name() not in _USUAL_VARIABLES
 
 
 def _without_trailer(node: Node) -> Iterator[Node]:

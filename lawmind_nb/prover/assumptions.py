@@ -1,0 +1,52 @@
+"""What a proof took as given, in a form that a person can read."""
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+
+from lawmind_nb.model import Problem, Solution
+from lawmind_nb.prover.setting import Setting
+from lawmind_nb.prover.signs import sign_of, statement
+from lawmind_nb.prover.singularities import criticals
+
+
+def readable(
+    used: Iterable[sp.Basic], problem: Problem, solution: Solution, setting: Setting
+) -> tuple[sp.Basic, ...]:
+    """The facts that were used, and that no constant by which the answer divides is zero."""
+    facts = {real_form(fact) for fact in used if not isinstance(fact, sp.Ne)}
+    given = sp.Tuple(*(r.residual for r in (*problem.equations, *problem.conditions)))
+    divisors = set(_divisors(sp.Tuple(*solution), setting)) - set(_divisors(given, setting))
+    # The polynomials' own divisors are in factors, and hold exponentials for sines.
+    for gap in (fact.lhs - fact.rhs for fact in used if isinstance(fact, sp.Ne)):
+        known = (d for d in (*divisors, *_divisors(given, setting)) if d.is_polynomial())
+        if gap.is_polynomial() and not any(sp.denom(sp.cancel(d / gap)).is_number for d in known):
+            divisors.add(gap)
+    for divisor in divisors:
+        sign = sign_of(divisor, setting)
+        if not (sign.strict and sign.assumed <= facts):
+            facts.add(statement(sp.Ne, divisor))
+    return tuple(sorted(facts, key=str))
+
+
+def _divisors(e: sp.Basic, setting: Setting) -> Iterator[sp.Expr]:
+    below = (p.base for p in e.atoms(sp.Pow) if p.exp.is_negative and not p.exp.is_Integer)
+    for part in (*below, *(c.part for c in criticals(e) if c.kind == "pole")):
+        if part.free_symbols and not part.has(*setting.variables):
+            for factor in sp.Mul.make_args(sp.factor_terms(part)):
+                if factor.free_symbols and factor.func != sp.exp:
+                    yield factor.base if factor.is_Pow else factor
+
+
+def real_form(e: sp.Basic) -> sp.Basic:
+    """Symbols are real, so re(t) is t. In an inequality, exp(I*k) is part of a sine or a cosine."""
+    if e.has(sp.re, sp.im, sp.conjugate, sp.arg):
+        real = {s: sp.Dummy(s.name, real=True) for s in e.free_symbols}
+        e = e.xreplace(real).xreplace({dummy: symbol for symbol, dummy in real.items()})
+    if isinstance(e, sp.Gt | sp.Lt) and e.has(sp.I):
+        waves = (e.gts - e.lts).replace(
+            lambda w: w.func == sp.exp and w.has(sp.I),
+            lambda w: sp.cos(w.args[0] / sp.I) + sp.I * sp.sin(w.args[0] / sp.I),
+        )
+        return statement(sp.Gt, sp.expand(waves))
+    return e

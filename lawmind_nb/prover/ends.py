@@ -1,0 +1,113 @@
+"""What a domain asks at its ends: finite at a centre, and no needless growth far away."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from lawmind_nb.model import Problem, Solution
+from lawmind_nb.model.boundaries import boundaries
+from lawmind_nb.model.equations import places
+from lawmind_nb.prover.growth import Pace, growth, seen_to_grow
+from lawmind_nb.prover.proof import Claim, holds
+from lawmind_nb.prover.setting import Setting
+from lawmind_nb.prover.singularities import criticals
+from lawmind_nb.prover.verdict import Fault
+
+End = tuple[sp.Symbol, sp.Expr]
+
+
+def check_ends(problem: Problem, solution: Solution, setting: Setting) -> set[sp.Basic]:
+    """The assumptions of the proof. Raises `Fault`."""
+    ends, domain = _Ends(problem, solution, setting), problem.domain
+    for bound in domain.bounds:
+        for end in bound.at or _bare_ends(problem):
+            ends.require_bounded(solution[bound.unknown], end)
+    for centre in (centre for centre in domain.centres if not ends.is_singular_at(centre)):
+        for u in solution:
+            ends.require_bounded(u, centre)
+    for end in domain.tame:
+        for index in range(len(solution)):
+            ends.check_growth(index, end)
+    return ends.assumed
+
+
+def _bare_ends(problem: Problem) -> Iterator[End]:
+    """Those with no condition. "Bounded" is not said of time, where full data leaves no choice."""
+    marches = any(boundary.complete for boundary in boundaries(problem))
+    for v in problem.variables:
+        if v not in problem.domain.periodic and not (marches and v == problem.time):
+            yield from ((v, e) for e in problem.domain.ends(v) if e not in places(problem, v))
+
+
+@dataclass
+class _Ends:
+    problem: Problem
+    solution: Solution
+    setting: Setting
+    assumed: set[sp.Basic] = field(default_factory=set)
+
+    def require_bounded(self, u: sp.Expr, end: End) -> None:
+        variable, place = end
+        u = _without_profiles(u) if place.is_infinite else u
+        found = growth(u, self.setting, *end)
+        if found.pace != Pace.BOUNDED:
+            point = seen_to_grow(u, self.setting, variable, place, found.sure)
+            far = f"as {variable} → {'−' * (place is not sp.oo)}∞"
+            where = far if place.is_infinite else f"at {variable} = {place}"
+            raise Fault(f"it {'is' if point else 'may be'} unbounded {where}", point)
+        self.assumed |= found.assumed
+
+    def is_singular_at(self, centre: End) -> bool:
+        """Whether the data or a source is. One as mild as 1/r leaves the answer finite."""
+        offset = centre[0] - centre[1]
+        data = [condition.source for condition in self.problem.conditions]
+        data += [equation.source * offset for equation in self.problem.equations]
+        logs = (c.part.subs(*centre) for e in data for c in criticals(e) if c.kind == "log")
+        if sp.Tuple(*data).has(sp.bessely, sp.besselk) and 0 in logs:
+            return True
+        return any(
+            e.has(sp.DiracDelta(offset)) or self._pace(e, centre) in (Pace.POWER, Pace.FASTER)
+            for e in data
+        )
+
+    def check_growth(self, index: int, end: End) -> None:
+        """Growth is allowed as far as the data forces it, if no part of it could be left out."""
+        u = self.solution[index]
+        found = growth(_without_profiles(u), self.setting, *end)
+        if found.pace != Pace.BOUNDED and found.pace <= self._forced(end):
+            self.assumed |= found.assumed
+            u = self._spare_growth(index, end)
+        self.require_bounded(u, end)
+
+    def _pace(self, e: sp.Expr, end: End) -> Pace:
+        return growth(_without_profiles(e), self.setting, *end).pace
+
+    def _forced(self, end: End) -> Pace:
+        """As the data grows here. A source, a flux, or growth elsewhere can force a power."""
+        problem = self.problem
+        data = [relation.source for relation in (*problem.equations, *problem.conditions)]
+        fluxes = [c for c in problem.conditions if any(any(t.orders) for t in c.terms)]
+        far = [(v, e) for v in problem.variables for e in problem.domain.ends(v) if e.is_infinite]
+        driven = any(relation.source != 0 for relation in (*problem.equations, *fluxes))
+        driven = driven or any(self._pace(e, other) for e in data for other in far)
+        return min(max(Pace(driven), *(self._pace(e, end) for e in data)), Pace.FASTER)
+
+    def _spare_growth(self, index: int, end: End) -> sp.Expr:
+        """A growing term without which the answer is still one, or else 0."""
+        relations = (*self.problem.conditions, *self.problem.equations)
+        u = self.solution[index]
+        for term in sp.Add.make_args(sp.expand_mul(u)):
+            rest = (*self.solution[:index], u - term, *self.solution[index + 1 :])
+            if self._pace(term, end) and all(
+                holds(Claim(r, rest, self.setting)) for r in relations
+            ):
+                return term
+        return sp.S.Zero
+
+
+def _without_profiles(e: sp.Expr) -> sp.Expr:
+    """Toward infinity, an arbitrary function counts as bounded."""
+    profiles = sorted(e.atoms(AppliedUndef, sp.Subs, sp.Derivative), key=str)
+    return e.xreplace({p: sp.Symbol(f"profile {n}") for n, p in enumerate(profiles)})
