@@ -18,19 +18,22 @@ from lawmind_nb.prover.verdict import Fault
 End = tuple[sp.Symbol, sp.Expr]
 
 
-def check_ends(problem: Problem, solution: Solution, setting: Setting) -> set[sp.Basic]:
-    """The assumptions of the proof. Raises `Fault`."""
+def check_ends(
+    problem: Problem, solution: Solution, setting: Setting
+) -> tuple[set[sp.Basic], list[sp.Expr]]:
+    """What is assumed, and what vanishes at the centres where it is singular. Raises `Fault`."""
     ends, domain = _Ends(problem, solution, setting), problem.domain
     for bound in domain.bounds:
         for end in bound.at or _bare_ends(problem):
             ends.require_bounded(solution[bound.unknown], end)
-    for centre in (centre for centre in domain.centres if not ends.is_singular_at(centre)):
+    singular = [centre for centre in domain.centres if ends.is_singular_at(centre)]
+    for centre in (centre for centre in domain.centres if centre not in singular):
         for u in solution:
             ends.require_bounded(u, centre)
     for end in domain.tame:
         for index in range(len(solution)):
             ends.check_growth(index, end)
-    return ends.assumed
+    return ends.assumed, [variable - place for variable, place in singular]
 
 
 def _bare_ends(problem: Problem) -> Iterator[End]:

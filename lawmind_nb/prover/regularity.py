@@ -68,7 +68,9 @@ class _Answer:
         for angle in self.problem.domain.periodic:
             self._check_period(angle)
         self._check_bounded()
-        self.assumed |= check_ends(self.problem, self.solution, self.setting)
+        assumed, singular = check_ends(self.problem, self.solution, self.setting)
+        self.assumed |= assumed
+        self.singular += singular
 
     def _is_clear(self, critical: Critical, setting: Setting) -> bool:
         sign = critical.clearance(setting)

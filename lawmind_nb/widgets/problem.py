@@ -13,7 +13,7 @@ from lawmind_nb.drawing.latex import latex, values_latex
 from lawmind_nb.drawing.markup import math, text
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.model import Problem, ProblemError
-from lawmind_nb.notation import relation_latex
+from lawmind_nb.notation import domain_latex, relation_latex
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets import gallery
 from lawmind_nb.widgets.formulas import formula
@@ -189,5 +189,6 @@ def _reading(problem: Problem) -> str:
     if problem.parameters:
         values = ", ".join(math(values_latex((pair,))) for pair in problem.parameters)
         roles += f", with reference values {values}"
-    lines = "".join(formula(relation_latex(problem, r), lines=2) for r in relations)
+    stated = [relation_latex(problem, r) for r in relations] + domain_latex(problem)
+    lines = "".join(formula(line, lines=2) for line in stated)
     return f'<div class="law-label">Read as</div>{lines}{note(roles)}'

@@ -110,6 +110,8 @@ def test_an_answer_holds_until_it_blows_up(text, answer, lifetime):
 def test_singular_data_may_stay_singular():
     verdict = verify(*case("u_t = u_xx + u u_x; u(x,0) = 1 + 2/x", "1 + 2/(x + t)"))
     assert (verdict.outcome, str(verdict.conditions.singular)) == ("proved", "(t + x,)")
+    verdict = verify(*case("u_t = u_rr + 2u_r/r; u(r,0) = 1/r", "1/r"))
+    assert (verdict.outcome, str(verdict.conditions.singular)) == ("proved", "(r,)")
 
 
 @pytest.mark.parametrize(
