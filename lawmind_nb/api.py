@@ -12,6 +12,7 @@ from lawmind_nb.arguments import (
     read_arguments,
     read_options,
     read_values,
+    with_roots,
 )
 from lawmind_nb.model import ProblemError
 from lawmind_nb.prover import verify as decide
@@ -29,7 +30,7 @@ def search(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Se
 
 
 def solve(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Result:
-    """Find and prove a closed-form solution.
+    """Find and prove an exact solution.
 
     >>> solve("u_t = a u_xx", "u(x,0) = sin(x)").expression
     exp(-a*t)*sin(x)
@@ -42,6 +43,7 @@ def solve(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Res
     strategy: "guided" or "exhaustive".
     timeout: seconds; 10 unless given.
     budget: the most candidates to try.
+    closed_form: whether to look for closed forms only, and no series.
     skip: how many distinct solutions to pass over.
     terminals, functions: for the exhaustive strategy, such as "v, exp(v)" and "+ *", where v
         stands for the symbol of each stage.
@@ -56,6 +58,7 @@ def verify(
     parameters: Mapping[Any, Any] | None = None,
     conditions: Literal["exact", "reference"] = "exact",
     constants: Mapping[Any, Any] | None = None,
+    roots: Mapping[Any, Any] | None = None,
     timeout: float = 10.0,
 ) -> Verification:
     """Prove or refute an answer of your own. It follows the problem, or is given as `answer`.
@@ -65,6 +68,7 @@ def verify(
 
     The answer is text or SymPy; for a system, a list or a mapping from the unknowns' names.
     `constants` maps its free constants to the values at which the conditions hold.
+    With ``roots={"mu": "tan(mu) + mu"}``, its mu(n) is the n-th positive root of that.
     """
     warm_up()
     if answer is None:
@@ -76,7 +80,13 @@ def verify(
     )
     if not isinstance(constants, Mapping | None):
         raise ProblemError("Here constants maps each free constant to a value, as in {'A': 1}.")
-    solution, values = read_answer(answer, problem), read_values(constants or {}, problem)
+    if not isinstance(roots, Mapping | None):
+        raise ProblemError("Here roots maps a name to its equation, as in {'mu': 'tan(mu) + mu'}.")
+    solution = read_answer(answer, problem, tuple(map(str, roots or ())))
+    solution, values = (
+        with_roots(solution, roots or {}, problem),
+        read_values(constants or {}, problem),
+    )
     try:
         verdict = call(decide, problem, solution, conditions, dict(values), timeout=options.timeout)
     except Interrupted as error:

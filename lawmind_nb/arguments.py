@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from difflib import get_close_matches
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias, TypedDict
 
@@ -12,6 +13,7 @@ import sympy as sp
 from lawmind_nb.core.options import Options, V
 from lawmind_nb.core.tree import OPERATORS
 from lawmind_nb.model import Problem, ProblemError, Solution, Values
+from lawmind_nb.model.series import MU, Root, without_poles
 from lawmind_nb.notation import read_expression
 
 Written: TypeAlias = str | sp.Basic
@@ -19,6 +21,7 @@ Given: TypeAlias = Written | Iterable[Written]
 Statement: TypeAlias = Problem | Mapping[str, Any] | Given
 
 _EQUALS = re.compile(r"(?<![<>!=])==?")
+_LEFT_SIDE = re.compile(r"(?:[^(){}\[\]<>!=]|\([^()=]*\)|\{[^{}=]*\}|\[[^][=]*\])*=")
 _LONGEST = 1_000_000  # seconds; Windows cannot wait much longer
 
 
@@ -30,6 +33,7 @@ class Keywords(TypedDict, total=False):
     timeout: float
     budget: int
     skip: int
+    closed_form: bool
     terminals: Given
     functions: str | Iterable[str]
 
@@ -85,11 +89,12 @@ def read_options(options: Mapping[str, Any]) -> Options:
         timeout=_seconds(value["timeout"]),
         budget=_whole("budget", value["budget"], 1),
         skip=_whole("skip", value["skip"], 0),
+        closed_form=_switch("closed_form", value["closed_form"]),
         functions=_functions(value["functions"]),
     )
 
 
-def read_answer(answer: Any, problem: Problem) -> Solution:
+def read_answer(answer: Any, problem: Problem, functions: tuple[str, ...] = ()) -> Solution:
     """One expression for each unknown, from one, a list or a mapping. ``u = `` may lead each."""
     if isinstance(answer, Mapping):
         named = [(_name(name, problem), part) for name, part in answer.items()]
@@ -97,12 +102,31 @@ def read_answer(answer: Any, problem: Problem) -> Solution:
         parts = re.split(r"[;\n]", answer.strip()) if isinstance(answer, str) else _listed(answer)
         named = [_named(part, problem) for part in parts]
     if not any(name for name, _ in named) and len(named) == len(problem.unknowns):
-        return tuple(_expression(part, problem) for _, part in named)
+        return tuple(_expression(part, problem, (), functions) for _, part in named)
     if sorted(name for name, _ in named) != sorted(problem.unknowns):
         raise ProblemError(
             f"The answer needs one expression for each unknown: {', '.join(problem.unknowns)}."
         )
-    return tuple(_expression(dict(named)[name], problem) for name in problem.unknowns)
+    return tuple(
+        _expression(dict(named)[name], problem, (), functions) for name in problem.unknowns
+    )
+
+
+def with_roots(solution: Solution, roots: Mapping[Any, Any], problem: Problem) -> Solution:
+    """mu(n) as the n-th positive root of what `roots` gives for mu."""
+    for name, equation in roots.items():
+        sides = _EQUALS.split(equation, maxsplit=1) if isinstance(equation, str) else [equation]
+        symbol = _expression(name, problem, (str(name),))
+        left, *right = (_expression(side, problem, (str(symbol),)) for side in sides)
+        if (
+            not symbol.is_Symbol
+            or not (gap := left - sum(right)).has(symbol)
+            or gap.has(*problem.variables)
+        ):
+            raise ProblemError(f"The equation for {name} must hold it, and no variable.")
+        root = partial(Root, without_poles(gap.xreplace({symbol: MU})))
+        solution = tuple(u.replace(sp.Function(symbol.name), root) for u in solution)
+    return solution
 
 
 def read_values(values: Mapping[Any, Any], problem: Problem) -> Values:
@@ -120,7 +144,7 @@ def read_values(values: Mapping[Any, Any], problem: Problem) -> Values:
 def _named(part: Any, problem: Problem) -> tuple[str, Any]:
     if isinstance(part, sp.Eq):
         return _name(part.lhs, problem), part.rhs
-    if isinstance(part, str) and _EQUALS.search(part):
+    if isinstance(part, str) and _LEFT_SIDE.match(part):
         left, right = _EQUALS.split(part.strip().strip("$"), maxsplit=1)
         return _name(left, problem), right
     return "", part
@@ -137,12 +161,14 @@ def _name(left: Any, problem: Problem) -> str:
     return name if name in problem.unknowns else str(read_expression(name))
 
 
-def _expression(value: Any, problem: Problem, names: tuple[str, ...] = ()) -> sp.Expr:
+def _expression(
+    value: Any, problem: Problem, names: tuple[str, ...] = (), functions: tuple[str, ...] = ()
+) -> sp.Expr:
     if isinstance(value, Real) and not isinstance(value, sp.Basic | bool):
         value = str(value)
     if not isinstance(value, str | sp.Expr):
         raise ProblemError(f"Expected text or a SymPy expression, not {type(value).__name__}.")
-    return read_expression(value, problem, names)
+    return read_expression(value, problem, names, functions)
 
 
 def _listed(value: Any) -> list[Any]:
@@ -187,6 +213,12 @@ def _one_of(name: str, value: Any, choices: tuple[str, ...]) -> Any:
     if not isinstance(value, str) or value not in choices:
         allowed = " or ".join(map(repr, choices))
         raise ProblemError(f"The option {name} takes {allowed}, not {value!r:.60}.")
+    return value
+
+
+def _switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ProblemError(f"The option {name} takes True or False, not {value!r:.60}.")
     return value
 
 

@@ -28,6 +28,7 @@ _OPTIONS = (
     "timeout",
     "budget",
     "skip",
+    "closed_form",
     "terminals",
     "functions",
 )
@@ -146,6 +147,7 @@ def _add_search_options(parser: argparse.ArgumentParser) -> None:
     add("--timeout", type=float, metavar="SECONDS", help="for each problem (default: 10)")
     add("--budget", type=int, metavar="N", help="the most candidates to try")
     add("--skip", type=int, metavar="N", help="distinct solutions to pass over")
+    add("--closed-form", action="store_true", default=None, help="look for no series")
     add("--terminals", metavar="TEXT", help="for the exhaustive strategy: 'v, exp(v)'")
     add("--functions", metavar="TEXT", help="for the exhaustive strategy: '+ *'")
     add = parser.add_argument_group("many problems").add_argument

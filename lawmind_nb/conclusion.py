@@ -31,4 +31,5 @@ def conclusion(
         singular=extent.singular,
         uniqueness=others.sentence,
         another=others.another,
+        rests_on=verdict.rests_on,
     )

@@ -25,19 +25,23 @@ from lawmind_nb.prover.uniqueness import uniqueness
 from lawmind_nb.reductions.goals import Goals
 from lawmind_nb.reductions.table import TABLE, Table
 
+_NO_SERIES = ", and none was found. Try a finite sum of modes that do fit."
+
 
 def discover(problem: Problem, options: Options, table: Table = TABLE) -> Iterator[Event]:
     """Search in this process, with no deadline. The last event says why the search stopped."""
     yield Started(problem, options)
     if options.strategy == "guided":
         run = Run(problem, options, guided, NumericScreen, polish)
-        solutions = Goals(run, table).solve(problem)
+        solutions = Goals(
+            run, [kind for kind in table if kind.closed or not options.closed_form]
+        ).solve(problem)
     else:  # the paper's search, with no reduction
         run = Run(problem, options, partial(exhaustive, options), NumericScreen, polish)
         held = dict(problem.parameters)
         solutions = (e for data in boundaries(problem)[:1] for e in grow(run, problem, data, held))
     stream = then(_wanted(run, solutions), partial(free_constants, run))
-    progress = _Progress(problem)
+    progress = _Progress(problem, options.closed_form)
     try:
         while True:
             with np.errstate(all="ignore"):  # poles and overflows come out as nan, and are dropped
@@ -109,6 +113,7 @@ class _Progress:
     """How far a search got, for the message with which it fails."""
 
     problem: Problem
+    closed_form: bool
     whole: bool = True
     furthest: Accepted | None = None
     defeat: int | None = None  # the last condition to reject a solution of the equations
@@ -136,15 +141,15 @@ class _Progress:
             reason += f" There is a proved solution for {values}. Try numbers for the coefficients"
             reason += ', or conditions="reference".'
         elif self.fault:
-            reason = "" if self.unproved else f"{reason} "
+            reason = "" if self.unproved or "ill-posed" in self.fault else f"{reason} "
             reason += f"A candidate meets the equation and the conditions, but {self.fault}."
         elif self.defeat is not None:
             condition = self.problem.conditions[self.defeat]
             text = relation_text(self.problem, condition)
             reason += f" The best candidate solves the equation but fails {text}."
             if all(condition not in start.own for start in boundaries(self.problem)[:1]):
-                reason += " Data that does not fit its boundaries usually needs an infinite series."
-                reason += " Try a finite sum of modes that do."
+                reason += " Data that does not fit its boundaries usually needs an infinite series"
+                reason += ", which closed_form=True rules out." if self.closed_form else _NO_SERIES
         elif not boundaries(self.problem):
             reason += " Data on a curve or at a point is not supported as a start."
             reason += " Add a condition that fixes one variable, such as u(x,0) = ...."

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from lawmind_nb.core.events import Accepted, Status, Stopped
 from lawmind_nb.model import Problem, Solution, Values
 from lawmind_nb.model.defaults import default_values
+from lawmind_nb.model.series import Form, form_of, named_roots
 from lawmind_nb.notation import relation_text
 from lawmind_nb.prover import ConditionsHold, Outcome, Verdict
 from lawmind_nb.runner.search import Search
@@ -65,14 +67,33 @@ class Result:
         return [*ranges, *self.stopped.lifetime]
 
     @property
+    def form(self) -> Form | None:
+        """ "closed", "series" or "integral"; None unless solved."""
+        return form_of(self._proved()) if self else None
+
+    @property
+    def roots(self) -> dict[str, sp.Expr]:
+        """For each name such as mu: mu(n) in the solution is the n-th positive root of this."""
+        return _with_names(self.problem, self._proved())[1] if self else {}
+
+    @property
+    def rests_on(self) -> list[str]:
+        """The theorems that the proof cites and does not redo."""
+        return list(self.stopped.rests_on)
+
+    @property
     def solution(self) -> dict[str, sp.Expr]:
         """An expression for each unknown; empty unless solved."""
-        return dict(zip(self.problem.unknowns, self._proved(), strict=True)) if self else {}
+        if not self:
+            return {}
+        return dict(
+            zip(self.problem.unknowns, _with_names(self.problem, self._proved())[0], strict=True)
+        )
 
     @property
     def expression(self) -> Any:
         """The solution in SymPy; a tuple for a system."""
-        return _one_or_all(self._proved())
+        return _one_or_all(tuple(_with_names(self.problem, self._proved())[0]))
 
     @property
     def latex(self) -> str:
@@ -85,6 +106,7 @@ class Result:
 
         Variables go in the problem's order, or by name. Coefficients and free constants go by
         name, and keep their reference values if left out. Past the answer's lifetime it is nan.
+        An arbitrary function goes by name too: ``f=np.cos``.
         """
         from lawmind_nb.drawing.numeric import numpy_function, within_lifetime
 
@@ -92,6 +114,8 @@ class Result:
         parameters = default_values(self.problem, self.stopped.assumptions)
         defaults = parameters | self.constants
         symbols = {symbol.name: symbol for symbol in (*variables, *defaults)}
+        arbitrary = {call.name for u in self._proved() for call in u.atoms(AppliedUndef)}
+        functions = {name: named.pop(name) for name in arbitrary & named.keys()}
         if strangers := sorted(named.keys() - symbols.keys()):
             raise TypeError(f"The solution has no {strangers[0]}; it has {', '.join(symbols)}.")
         values = {symbols[name]: value for name, value in named.items()}
@@ -105,7 +129,9 @@ class Result:
                 s: numpy_function(v, list(values))(*values.values()) for s, v in defaults.items()
             }
         parts = (within_lifetime(e, self.stopped) for e in self._proved())
-        return _one_or_all(tuple(numpy_function(e, list(values))(*values.values()) for e in parts))
+        return _one_or_all(
+            tuple(numpy_function(e, list(values), functions)(*values.values()) for e in parts)
+        )
 
     def next(self) -> "Result":
         """Search for the next distinct solution, where the conditions allow more than one."""
@@ -128,6 +154,9 @@ class Result:
             "constants": _by_name(self.problem, stopped.constants),
             "conditions_hold": stopped.conditions_hold,
             "assumptions": [_text(self.problem, each) for each in stopped.assumptions],
+            "form": self.form,
+            "roots": {name: _text(self.problem, e) for name, e in self.roots.items()},
+            "rests_on": self.rests_on,
             "domain": [_text(self.problem, each) for each in self.domain],
             "singular": [_text(self.problem, each) for each in stopped.singular],
             "others_possible": stopped.others_possible,
@@ -166,6 +195,7 @@ class Result:
             _proof(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
         )
         lines += _extent(problem, stopped.lifetime, stopped.singular)
+        lines += [f"It rests on {theorem}" for theorem in stopped.rests_on]
         if stopped.another:
             lines.append(
                 f"There are others, such as {'; '.join(_stated(problem, stopped.another))}."
@@ -207,9 +237,13 @@ class Verification:
                 _proof(problem, verdict.conditions_hold, self.constants, verdict.assumptions)
             )
             lines += _extent(problem, verdict.conditions.lifetime, verdict.conditions.singular)
-        elif verdict.conditions.fault and verdict.equations.outcome != verdict.outcome:
+        elif fault := (
+            verdict.equations
+            if verdict.equations.outcome == verdict.outcome
+            else verdict.conditions
+        ).fault:
             where = f" See {_equalities(problem, verdict.point)}." if verdict.point else ""
-            lines.append(f"{verdict.outcome.capitalize()}: {verdict.conditions.fault}.{where}")
+            lines.append(f"{verdict.outcome.capitalize()}: {fault}.{where}")
         else:
             check, relations = verdict.conditions, problem.conditions
             if verdict.equations.outcome == verdict.outcome:
@@ -221,7 +255,8 @@ class Verification:
                 if verdict.outcome == "refuted"
                 else f"Undecided: {relation} was neither proved nor refuted."
             )
-            lines.append(f"Residual: {_text(problem, check.residual)}")
+            if check.residual is not sp.nan:
+                lines.append(f"Residual: {_text(problem, named_roots(check.residual)[0])}")
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
@@ -247,6 +282,14 @@ class _Printer(StrPrinter):  # type: ignore[misc]
     def _print_Contains(self, fact: sp.Basic) -> str:
         return f"{fact.args[0]} is whole" if self._read else str(super()._print_Basic(fact))
 
+    def _print_Add(self, total: sp.Expr, order: Any = None) -> str:
+        """The steady part first."""
+        sums = [term for term in total.args if isinstance(term, sp.Sum)]
+        rest = sp.Add(*(term for term in total.args if term not in sums))
+        if not sums or rest == 0:
+            return str(super()._print_Add(total, order))
+        return " + ".join(map(self._print, (rest, *sums)))
+
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)" if "E" in self._taken else "E"
 
@@ -268,7 +311,12 @@ def _text(problem: Problem, expression: sp.Basic, read: bool = False) -> str:
 
 
 def _by_unknown(problem: Problem, solution: Solution) -> dict[str, str]:
-    return {u: _text(problem, e) for u, e in zip(problem.unknowns, solution, strict=True)}
+    named = _with_names(problem, solution)[0]
+    return {u: _text(problem, e) for u, e in zip(problem.unknowns, named, strict=True)}
+
+
+def _with_names(problem: Problem, solution: Solution) -> tuple[sp.Tuple, dict[str, sp.Expr]]:
+    return named_roots(sp.Tuple(*solution), (symbol.name for symbol, _ in problem.parameters))
 
 
 def _by_name(problem: Problem, values: Values) -> dict[str, str]:
@@ -281,7 +329,11 @@ def _equalities(problem: Problem, values: Values) -> str:
 
 def _stated(problem: Problem, solution: Solution) -> list[str]:
     arguments = ", ".join(map(str, problem.variables))
-    return [f"{u}({arguments}) = {e}" for u, e in _by_unknown(problem, solution).items()]
+    lines = [f"{u}({arguments}) = {e}" for u, e in _by_unknown(problem, solution).items()]
+    roots = _with_names(problem, solution)[1].items()
+    return lines + [
+        f"{name}(n) is the n-th positive root of {_text(problem, e)} = 0." for name, e in roots
+    ]
 
 
 def _extent(problem: Problem, lifetime: tuple[sp.Basic, ...], singular: Solution) -> list[str]:

@@ -129,6 +129,7 @@ class Stopped:
     singular: tuple[sp.Expr, ...] = ()  # where these vanish it may be singular, as its data is
     uniqueness: str = ""  # one sentence on other solutions
     another: Solution | None = None  # a second one, proved
+    rests_on: tuple[str, ...] = ()  # the theorems that the proof cites
 
 
 Event = (

@@ -17,6 +17,7 @@ class Options:
     timeout: float = 10.0  # seconds; kept by whoever runs the search, which never reads a clock
     budget: int = 100_000  # candidates
     skip: int = 0  # distinct solutions to pass over, where the conditions allow several
+    closed_form: bool = False  # whether a series or an integral will not do
     # For the exhaustive strategy. A terminal without v serves the stages of its own symbols.
     terminals: tuple[sp.Expr, ...] = (V, 2 * V, V**2, sp.sqrt(V), sp.exp(V), sp.exp(-V))
     functions: tuple[str, ...] = ("+", "-", "*", "/")

@@ -11,8 +11,10 @@ import sympy as sp
 from lawmind_nb.core.events import Accepted, Stopped
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
 from lawmind_nb.drawing.markup import math, text
+from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.model import Problem, Relation, Solution, Values
 from lawmind_nb.model.defaults import default_values
+from lawmind_nb.model.series import named_roots
 from lawmind_nb.notation import domain_latex
 from lawmind_nb.prover import Check, ConditionsHold, Verdict
 
@@ -21,7 +23,7 @@ _Rows = list[tuple[str, str]]  # a label, and HTML
 _HEADLINES = {
     "solved": ("✓ Solved and proved", "#2e9e4f"),
     "unproved": ("? Found, but not proved", "#e07b00"),
-    "not found": ("✗ No closed form found", "#d9534f"),
+    "not found": ("✗ No exact solution found", "#d9534f"),
     "timeout": ("✗ Out of time", "#e07b00"),
     "proved": ("✓ Proved", "#2e9e4f"),
     "refuted": ("✗ Refuted", "#d9534f"),
@@ -44,8 +46,11 @@ def card_html(
         headline += f' <span style="font-weight:normal;{_MUTED}">· {seconds:.2f} s</span>'
     if stopped.solution is None:
         return _card(problem, headline, accent, None, _shortfall(problem, stopped))
-    facts = _proof(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
+    facts = _roots(problem, stopped.solution) + _proof(
+        problem, stopped.conditions_hold, stopped.constants, stopped.assumptions
+    )
     facts += _extent(problem, stopped.lifetime, stopped.singular)
+    facts += _cited(stopped.rests_on)
     defaults = default_values(problem, stopped.assumptions)
     if moved := tuple(pair for pair in defaults.items() if pair not in problem.parameters):
         facts.append(("Default values", _values(moved)))
@@ -69,6 +74,7 @@ def verdict_html(
     elif verdict.outcome == "proved":
         facts = _proof(problem, verdict.conditions_hold, constants, verdict.assumptions)
         facts += _extent(problem, verdict.conditions.lifetime, verdict.conditions.singular)
+        facts += _cited(verdict.rests_on)
     else:
         facts = [
             ("Equation check", _check(problem, problem.equations, verdict.equations)),
@@ -135,6 +141,20 @@ def _extent(problem: Problem, lifetime: tuple[sp.Basic, ...], singular: Solution
     return rows + [("Singular", f"Where {zeros}, if anywhere.")] * bool(zeros)
 
 
+def _cited(theorems: tuple[str, ...]) -> _Rows:
+    return [("Rests on", "<br>".join(map(text, theorems)))] * bool(theorems)
+
+
+def _roots(problem: Problem, solution: Solution) -> _Rows:
+    roots = named_roots(sp.Tuple(*solution), (symbol.name for symbol, _ in problem.parameters))[1]
+    lines = (
+        f"{math(name_latex(name) + '_n')} is the {math('n')}-th positive root of "
+        f"{math(latex(e, problem) + ' = 0')}."
+        for name, e in roots.items()
+    )
+    return [("Eigenvalues", "<br>".join(lines))] * bool(roots)
+
+
 def _assuming(problem: Problem, assumptions: tuple[sp.Basic, ...]) -> _Rows:
     listed = ", ".join(math(latex(assumption, problem)) for assumption in assumptions)
     return [("Assuming", listed)] if assumptions else []
@@ -156,6 +176,8 @@ def _check(problem: Problem, relations: tuple[Relation, ...], check: Check) -> s
         finding = f"✗ Refuted: {which} fails{f' at {_values(check.point)}' if check.point else ''}."
     else:
         finding = f"? Undecided: {which} could be neither proved nor refuted."
+    if check.residual is sp.nan:
+        return finding
     if sp.count_ops(check.residual) > _LONGEST_RESIDUAL:
         return f"{finding} The residual is too long to show."
     return f"{finding}<br>Residual: {math(latex(check.residual, problem), display=True)}"

@@ -1,6 +1,6 @@
 """Expressions and insertions as LaTeX that MathJax, Matplotlib and TeX itself all read."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import takewhile
 from typing import Any
 
@@ -12,6 +12,7 @@ from lawmind_nb.core.tree import Forest, Insertion, nodes
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.drawing.order import Order, is_negative, primed
 from lawmind_nb.model import Problem, Relation, Values
+from lawmind_nb.model.series import named_roots
 from lawmind_nb.notation import relation_latex
 from lawmind_nb.notation.evaluation.terms import Partial
 
@@ -31,7 +32,9 @@ def latex(expression: sp.Basic, problem: Problem | None = None) -> str:
     \left(x - a t\right)^{2} + e^{-a t} \sin x
     """
     order = Order.of(problem)
-    return str(_Printer(order).doprint(order.oriented(expression)))
+    taken = (symbol.name for symbol, _ in problem.parameters) if problem else ()
+    named, roots = named_roots(expression, taken)
+    return str(_Printer(order, roots).doprint(order.oriented(named)))
 
 
 def solution_latex(problem: Problem, solution: Iterable[sp.Expr]) -> list[str]:
@@ -88,9 +91,9 @@ def _bracket(text: str, needed: bool = True) -> str:
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: Order, roots: Collection[str]) -> None:
         super().__init__()
-        self._order = order
+        self._order, self._roots = order, roots
         self._raised = False  # in an exponent, where a stacked fraction is too small to read
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
@@ -177,12 +180,50 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if name is None:
             return str(super()._print_Function(function, exp))
         arguments = ", ".join(map(self._print, function.args))
+        if function.func.__name__ in self._roots:
+            return f"{name}_{{{arguments}}}" + (f"^{{{exp}}}" if exp else "")
         name += f"^{{{exp}}}" if exp else ""
         if isinstance(function, AppliedUndef):
             return f"{name}{{{_bracket(arguments)}}}"  # braces close the gap of a product
         return f"{name} {arguments}" if function.args[0].is_Symbol else name + _bracket(arguments)
 
     _print_log = _print_Function
+
+    def _print_Sum(self, series: sp.Expr) -> str:
+        signs = (
+            rf"\sum_{{{self._print(n)}={self._print(a)}}}^{{{self._print(b)}}} "
+            for n, a, b in reversed(series.limits)
+        )
+        return "".join(signs) + self._term(series.function)
+
+    def _term(self, term: sp.Expr) -> str:
+        """The coefficient, and then what moves."""
+        factors = sp.Mul.make_args(term)
+        moving = [
+            f
+            for f in factors
+            if self._order.varies(f)
+            and not (f.is_Pow and f.exp.is_negative and not f.base.is_Symbol)
+        ]
+        moving += [f for f in factors if isinstance(f, sp.Integral) and f not in moving]
+        weight = sp.Mul(*(f for f in factors if f not in moving), evaluate=False)
+        if not moving or any(f.is_Pow and f.exp.is_Number and f.exp.is_negative for f in moving):
+            return _bracket(self._print(term), term.is_Add or is_negative(term))
+        above, _ = self._order.fraction(sp.Mul(*moving, evaluate=False))
+        front = (
+            ""
+            if weight == 1
+            else _bracket(self._print(weight), weight.is_Add or is_negative(weight))
+        )
+        return f"{front} {self._factors(above, alone=False)}".lstrip()
+
+    def _print_Integral(self, integral: sp.Expr) -> str:
+        signs = "".join(
+            rf"\int_{{{self._print(a)}}}^{{{self._print(b)}}} "
+            for _, a, b in reversed(integral.limits)
+        )
+        body = _bracket(self._print(integral.function), integral.function.is_Add)
+        return signs + body + "".join(rf"\, d{self._print(limit[0])}" for limit in integral.limits)
 
     def _print_Heaviside(self, step: sp.Expr, exp: str | None = None) -> str:
         # SymPy's theta is taken: it is the guided search's unknown terminal.

@@ -1,6 +1,6 @@
 """Expressions as NumPy functions. The tree is walked: no source text is made or run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -10,17 +10,28 @@ from numpy.typing import ArrayLike, NDArray
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.core.events import Stopped
+from lawmind_nb.drawing.sums import Evaluator
+from lawmind_nb.model.series import BINDERS, Root
 
 Array = NDArray[Any]
 
 
-def numpy_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callable[..., Array]:
+def numpy_function(
+    expression: sp.Expr,
+    symbols: Sequence[sp.Symbol],
+    functions: Mapping[str, Callable[..., Any]] | None = None,
+    terms: int | None = None,
+) -> Callable[..., Array]:
     """A function of `symbols`, in that order, that broadcasts its arguments.
 
     The result is real if every value is real, and complex otherwise. A pole gives inf or nan.
+    `functions` gives the arbitrary ones by name, and `terms` cuts each infinite sum short.
     """
-    if arbitrary := sorted(str(f.func) for f in expression.atoms(AppliedUndef)):
-        raise ValueError(f"{arbitrary[0]} is an arbitrary function, so it has no values.")
+    calls = {f.func: (functions or {}).get(f.name) for f in expression.atoms(AppliedUndef)}
+    if arbitrary := sorted(str(name) for name, given in calls.items() if given is None):
+        name = arbitrary[0]
+        raise ValueError(f"{name} is an arbitrary function. Give one, as in {name}=np.cos.")
+    summed = Evaluator(_evaluate, terms) if terms or expression.has(*BINDERS, Root) else None
     if missing := sorted(map(str, expression.free_symbols - set(symbols))):
         raise ValueError(f"No value is given for {', '.join(missing)}.")
 
@@ -29,7 +40,8 @@ def numpy_function(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> Callabl
             raise TypeError(f"Expected a value for each of {', '.join(map(str, symbols))}.")
         arrays = [np.asarray(argument) * 1.0 for argument in arguments]
         with np.errstate(all="ignore"):
-            values = _evaluate(expression, dict(zip(symbols, arrays, strict=True)))
+            known = calls | dict(zip(symbols, arrays, strict=True))
+            values = summed(expression, known) if summed else _evaluate(expression, known)
             values = values + np.zeros(np.broadcast_shapes(*map(np.shape, arrays)))
             return np.asarray(values.real if is_real(values).all() else values)
 
@@ -71,6 +83,10 @@ def _compute(node: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
     if node.is_Atom:
         number = np.complex128(node)
         return number if number.imag else number.real
+    if isinstance(node, AppliedUndef):
+        return _called(known[node.func], *(_evaluate(argument, known) for argument in node.args))
+    if isinstance(node, sp.Subs | sp.Derivative):
+        return _slope(node, known)
     if isinstance(node, sp.Piecewise):
         values, cases = zip(*([_evaluate(p, known) for p in arm] for arm in node.args), strict=True)
         return np.select(cases, values, np.nan)
@@ -89,6 +105,38 @@ def _compute(node: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
         arguments[place] = arguments[place] + 0j
         return np.where(lost, rule(*arguments), values)
     return values
+
+
+def _called(function: Callable[..., Any], *arguments: Array) -> Any:
+    try:
+        return np.asarray(function(*arguments)) + 0 * sum(arguments)
+    except (TypeError, ValueError):  # it takes one number at a time, as math.cos does
+        return np.vectorize(function)(*arguments) * 1.0
+
+
+def _slope(node: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
+    """A derivative of an arbitrary function, by differences of fourth order."""
+    fresh = {s: v for s, v in known.items() if s.is_Symbol is True or not isinstance(s, sp.Expr)}
+    if isinstance(node, sp.Subs):
+        places = {s: _evaluate(p, known) for s, p in zip(node.variables, node.point, strict=True)}
+        return _evaluate(node.expr, fresh | places)
+    variable, *rest = node.variables
+    inner, step = sp.Derivative(node.expr, *rest) if rest else node.expr, 2e-3 * len(node.variables)
+    near = {
+        k: _evaluate(inner, fresh | {variable: known[variable] + k * step}) for k in (-2, -1, 1, 2)
+    }
+    return (8 * (near[1] - near[-1]) - near[2] + near[-2]) / (12 * step)
+
+
+def _bessel(order: Any, z: Array) -> Any:
+    """The two lowest orders have rules of their own, which are many times faster."""
+    fast = np.ndim(order) == 0 and order in (0, 1) and np.isrealobj(z)
+    return _special(f"j{order:.0f}")(z) if fast else _special("jv")(order, z)
+
+
+def _legendre(degree: Array, z: Array) -> Any:
+    whole = np.all(degree == np.rint(degree))
+    return _special("eval_legendre")(np.rint(degree).astype(int) if whole else degree, z)
 
 
 def _special(name: str, part: int | None = None) -> Callable[..., Any]:
@@ -150,7 +198,9 @@ _RULES: dict[str, Callable[..., Any]] = {
     "Heaviside": lambda z, middle: np.heaviside(np.real(z), middle),
     "DiracDelta": lambda z, *_: np.where(z == 0, np.inf, 0.0),
     **{name: _special(name) for name in ("erf", "erfc", "erfi", "gamma")},
-    **{f"bessel{kind}": _special(f"{kind}v") for kind in "jyik"},
+    **{f"bessel{kind}": _special(f"{kind}v") for kind in "yik"},
+    "besselj": _bessel,
+    "legendre": _legendre,
     "airyai": _special("airy", 0),
     "airyaiprime": _special("airy", 1),
     "airybi": _special("airy", 2),

@@ -44,6 +44,9 @@ class Order:
             parts = [factor for part in parts for factor in sp.Mul.make_args(part)]
         return node.func(*parts, evaluate=False)
 
+    def varies(self, e: sp.Expr) -> bool:
+        return bool(_names(e) & (self.space | self.time))
+
     def _runs_backward(self, argument: sp.Expr) -> bool:
         if not argument.is_Add or not _names(argument) & self.time:
             return False
@@ -53,7 +56,8 @@ class Order:
     def terms(self, total: sp.Expr) -> list[sp.Expr]:
         """The terms of a sum, starting with a positive one if there is any."""
         terms = sorted(total.args, key=self._term_key)
-        first = next((i for i, term in enumerate(terms) if not is_negative(term)), 0)
+        plain = (i for i, term in enumerate(terms) if not term.has(sp.Sum))
+        first = next((i for i in plain if not is_negative(terms[i])), 0)
         return [terms.pop(first), *terms]
 
     def fraction(self, product: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
@@ -85,6 +89,7 @@ class Order:
             if power.is_Rational and _names(base) & variables
         )
         return (
+            term.has(sp.Sum),
             not names & self.space,
             not variables,
             not names,

@@ -12,12 +12,13 @@ from matplotlib.figure import Figure
 from lawmind_nb.drawing.curves import is_complex, value_range, with_gaps
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.numeric import Array, is_real
-from lawmind_nb.drawing.scene import Data, Scene, Settings
+from lawmind_nb.drawing.scene import TERMS, Data, Scene, Settings
 from lawmind_nb.drawing.text import number_text, plain
 
 Size = tuple[float, float]
 _POINTS = 801
 _CELLS = 160
+_FEWEST_BARS = 12
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ def profile_figure(
         ]
         u = _sample(scene, unknown, settings | {scene.across: x})
         label = _at(settings, [v for v in scene.problem.variables if v != scene.across]) or name
+        label += f", {settings[TERMS]:.0f} term{'s' * (settings[TERMS] > 1)}" if scene.sums else ""
         curves += _draw_solution(axes, x, u, scene.solution[unknown], label, palette)
         low, high = value_range(curves)
         axes.set(xlim=(x[0], x[-1]), ylim=(low - 0.07 * (high - low), high + 0.07 * (high - low)))
@@ -125,6 +127,43 @@ def map_figure(
         axes.set_ylim(extent[2:])
         axes.set_title(title, color=palette.ink, fontsize=10, parse_math=False)
         _style(axes, palette, plain(scene.across), "" if unknown % columns else plain(upward))
+    return figure
+
+
+def spectrum_figure(
+    scene: Scene, values: Settings | None = None, dark: bool | None = None, size: Size = (5.4, 3.4)
+) -> Figure:
+    """How large each term of a series is. Those that the plots leave out are pale."""
+    settings, palette = scene.settings(values), _PALETTES[dark]
+    figure, kept = (
+        Picture(figsize=size, layout="constrained", facecolor="none"),
+        round(settings[TERMS]),
+    )
+    x = np.linspace(*scene.extent(scene.across, settings), _POINTS)
+    count = max(kept + kept // 4, _FEWEST_BARS)
+    axes = figure.subplots()
+    for data in scene.data[:1] if scene.along == scene.problem.time else ():
+        start = {scene.along: scene.evaluate(data.place, settings).real, scene.across: x}
+        label = f"{plain(scene.along)} = {plain(data.place)}"
+        axes.plot(
+            *scene.spectrum({**settings, **start}, count),
+            "_",
+            color=palette.ink,
+            label=label,
+            ms=min(8, 160 / count),
+        )
+    indices, sizes = scene.spectrum({**settings, scene.across: x}, count)
+    label = _at(settings, [v for v in scene.problem.variables if v != scene.across])
+    axes.bar(indices[:kept], sizes[:kept], color=palette.solution, label=label)
+    axes.bar(indices[kept:], sizes[kept:], color=palette.solution, alpha=0.3)
+    axes.axvline(indices[kept - 1] + 0.5, color=palette.ink, linewidth=0.8, linestyle=":")
+    axes.set_ylim(bottom=0)
+    _style(axes, palette, plain(scene.sums[0].variables[-1]), "")
+    axes.locator_params("x", integer=True)
+    axes.set_title("size of each term", color=palette.ink, fontsize=10)
+    axes.spines[["top", "right"]].set_visible(False)
+    for entry in axes.legend(frameon=False, labelcolor=palette.ink).get_texts():
+        entry.set_parse_math(False)
     return figure
 
 

@@ -7,6 +7,7 @@ import sympy as sp
 from lawmind_nb.core.tree import Forest
 from lawmind_nb.drawing.latex import latex
 from lawmind_nb.model import Problem, Relation, Values
+from lawmind_nb.model.series import BINDERS
 from lawmind_nb.prover import residual
 
 # This runs in the kernel, where nothing can stop it, and each derivative multiplies a tree's size.
@@ -19,7 +20,7 @@ def residual_latex(
 ) -> str | None:
     """The residual, or None if it would be too large. `apart` keeps its terms from cancelling."""
     work = sum(forest[term.unknown].size * 2 ** sum(term.orders) for term in relation.terms)
-    if work > _MOST_WORK:
+    if work > _MOST_WORK or any(tree.expression.has(*BINDERS) for tree in forest):
         return None
     held = dict(values)
     relation = relation.substitute(held)

@@ -15,8 +15,11 @@ from lawmind_nb.drawing.text import plain
 from lawmind_nb.model import Problem, Values
 from lawmind_nb.model.defaults import default_values
 from lawmind_nb.model.equations import places
+from lawmind_nb.prover.series.projection import sums_and_rest
 
 Settings = Mapping[sp.Symbol, float]
+TERMS = sp.Symbol("number of terms")  # the slider at which each infinite sum is cut short
+_FIRST_TERMS, _MOST_TERMS = 20, 100
 _SHORT_OF_THE_END = 0.95  # of a lifetime: at its very end the plot would be all spike
 
 
@@ -113,6 +116,8 @@ class Scene:
         for symbol, number in self._defaults.items():
             if symbol in used and not number.imag:
                 sliders.append(self._slider(symbol, number.real))
+        if self.sums:
+            sliders.append(Slider(TERMS, _FIRST_TERMS, 1, _MOST_TERMS, 1))
         return tuple(sliders)
 
     def settings(self, values: Settings | None = None) -> dict[sp.Symbol, float]:
@@ -120,7 +125,25 @@ class Scene:
 
     def evaluate(self, expression: sp.Expr, values: Mapping[sp.Symbol, ArrayLike]) -> Array:
         known = {s: v if v.imag else v.real for s, v in self._defaults.items()} | dict(values)
-        return numpy_function(expression, list(known))(*known.values())
+        terms = round(float(np.real(known.pop(TERMS, _FIRST_TERMS)))) if self.sums else None
+        return numpy_function(expression, list(known), terms=terms)(*known.values())
+
+    @cached_property
+    def sums(self) -> list[sp.Sum]:
+        return sums_and_rest(self.solution[0])[0]
+
+    def spectrum(self, values: Mapping[sp.Symbol, ArrayLike], count: int) -> tuple[Array, Array]:
+        """The first indices of the sums, and how large each one's term gets along `across`."""
+        first = min(int(series.limits[-1][1]) for series in self.sums)
+        index, total = sp.Dummy(), sp.S.Zero
+        for series in self.sums:
+            *inner, (n, start, _) = series.limits
+            term = sp.Sum(series.function, *inner) if inner else series.function
+            # An earlier index gets the first term, which has a value, and the weight 0.
+            total += term.xreplace({n: sp.Max(index, start)}) * sp.Heaviside(index - start, 1)
+        indices = np.arange(first, first + count)
+        sizes = np.abs(self.evaluate(total, {**values, index: indices[:, None]}))
+        return indices, np.where(np.isfinite(sizes), sizes, 0).max(axis=1)
 
     def extent(self, variable: sp.Symbol, values: Settings | None = None) -> tuple[float, float]:
         """The variable's range. An open end is far enough to see the solution change."""
@@ -166,7 +189,7 @@ class Scene:
 
     @cached_property
     def _arguments(self) -> set[sp.Expr]:
-        functions = (f for part in self.solution for f in part.atoms(sp.Function))
+        functions = (f for part in self.solution for f in _first_mode(part).atoms(sp.Function))
         return {f.args[-1] for f in functions if isinstance(f.args[-1], sp.Expr)}
 
     def _centre(self, variable: sp.Symbol, span: float) -> float:
@@ -241,15 +264,28 @@ class Scene:
             return expression
         for function, shape in self._stand_ins.items():
             expression = expression.replace(function, shape)
-        return expression.doit()
+        slopes = sp.Derivative | sp.Subs  # sums and integrals are left to the arrays
+        return expression.replace(lambda e: isinstance(e, slopes), lambda e: e.doit(deep=False))
+
+
+def _first_mode(u: sp.Expr) -> sp.Expr:
+    """The slowest term, which sets the scales."""
+    sums, rest = sums_and_rest(u)
+    firsts = (s.function.xreplace({n: start for n, start, _ in s.limits}) for s in sums)
+    first = sp.Tuple(rest, *firsts)
+    return first.xreplace({integral: sp.Dummy() for integral in first.atoms(sp.Integral)})
 
 
 def _stand_ins(expressions: Iterable[sp.Expr]) -> dict[sp.FunctionClass, sp.Lambda]:
     """A bump for each arbitrary function, each a little to the right of the one before."""
-    arity = {f.func: len(f.args) for part in expressions for f in part.atoms(AppliedUndef)}
+    whole = sp.Tuple(*expressions)
+    arity = {f.func: len(f.args) for f in whole.atoms(AppliedUndef)}
+    indices = {n for series in whole.atoms(sp.Sum) for n in series.variables}
+    weights = {f.func for f in whole.atoms(AppliedUndef) if f.free_symbols & indices}
     shapes = {}
     for shift, function in enumerate(sorted(arity, key=str)):
         first, *rest = sp.symbols(f"s1:{arity[function] + 1}" if arity[function] > 1 else "s,")
         bump = sp.exp(-((first - shift) ** 2) - sum(s**2 for s in rest))
-        shapes[function] = sp.Lambda((first, *rest), bump)
+        fading = 1 / (1 + first**2)  # for the free coefficients of a sum
+        shapes[function] = sp.Lambda((first, *rest), fading if function in weights else bump)
     return shapes

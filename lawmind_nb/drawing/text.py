@@ -8,6 +8,7 @@ from sympy.printing.str import StrPrinter
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.order import Order, is_negative, primed
 from lawmind_nb.model import Problem, Values
+from lawmind_nb.model.series import named_roots
 
 OPERATOR_SIGNS = {"+": "+", "-": "−", "*": "×", "/": "÷", "^": "^"}
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -35,7 +36,7 @@ def plain(expression: sp.Basic, problem: Problem | None = None) -> str:
     'x² − 2a·t'
     """
     order = Order.of(problem)
-    return str(_Printer(order).doprint(order.oriented(expression)))
+    return str(_Printer(order).doprint(order.oriented(named_roots(expression)[0])))
 
 
 def values_text(values: Values) -> str:
@@ -134,6 +135,17 @@ class _Printer(StrPrinter):  # type: ignore[misc]
             return None
         name, count, argument = parts
         return f"{name_text(name)}{'′' * count}({self._print(argument)})"
+
+    def _print_Sum(self, series: sp.Expr) -> str:
+        signs = (
+            f"Σ({self._print(n)} = {self._print(a)}…{self._print(b)}) " for n, a, b in series.limits
+        )
+        return "".join(signs) + self._factors([series.function])
+
+    def _print_Integral(self, integral: sp.Expr) -> str:
+        signs = (f"∫({self._print(a)}…{self._print(b)}) " for _, a, b in reversed(integral.limits))
+        ends = (f" d{self._print(limit[0])}" for limit in integral.limits)
+        return "".join((*signs, self._factors([integral.function]), *ends))
 
     def _print_Heaviside(self, step: sp.Expr) -> str:
         return f"H({self._print(step.args[0])})"

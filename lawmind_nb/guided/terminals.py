@@ -125,6 +125,7 @@ class Recogniser:
             for down in range(1, size - 1):
                 yield partial(self._powers, slope, size - down - 2, down)
             if size == 5:
+                yield partial(self._bessel, value)
                 yield lambda: sp.Mul(*(_power(g, n) for g, n in self._riccati(slope)))
                 yield partial(self._quotient, value)
 
@@ -287,6 +288,20 @@ class Recogniser:
                     return other
         strangers = [r for r in (rate, *others) if not self.numbers.knows(r)]
         return strangers[1] if strangers[1:] and strangers[0] == rate else None
+
+    def _bessel(self, series: Array) -> sp.Expr:
+        """An even series in which each term is the last times -b/(k (k + v)): J_v over a power."""
+        even, k = series[::2], np.arange(1, len(series[::2]))
+        if series[1::2].any() or not even.all() or self.origin != 0:
+            raise Unrecognised
+        b, order = map(
+            self.numbers.exact,
+            _solve(np.column_stack([even[:-1], k * even[1:]]), -(k**2) * even[1:]),
+        )
+        if not (order.is_Integer and order >= 0 and b.is_real and b != 0):
+            raise Unrecognised
+        z = sp.sqrt(abs(b)) * self.symbol
+        return sp.factorial(order) * (sp.besselj if b > 0 else sp.besseli)(order, 2 * z) / z**order
 
     def _riccati(self, y: Array) -> list[tuple[sp.Expr, sp.Expr]]:
         """Pairs (g, n) with y = Σ n g'/g, where y' is quadratic in y: tangents, logistic curves."""

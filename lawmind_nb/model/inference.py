@@ -31,7 +31,7 @@ def with_domain(problem: Problem, free: Sequence[sp.Symbol] = ()) -> Problem:
         lower=tuple((v, end) for v, end, side in finite if side == 0),
         upper=tuple((v, end) for v, end, side in finite if side == 1),
         periodic=periodic,
-        centres=tuple((v, end) for v, end in bare if _is_centre(problem, v, end)),
+        centres=tuple((v, end) for v, end in bare if is_centre(problem, v, end)),
         tame=tuple(
             (v, end)
             for v, pair in ends.items()
@@ -100,14 +100,22 @@ def _inferred_range(
     if len(marks) > 1:
         return marks[0], marks[-1]
     positive = _is_positive(problem, variable)
-    if variable.name in ANGLES and _is_centre(problem, variable, sp.pi):  # a sphere's latitude
+    if variable.name in ANGLES and is_centre(problem, variable, sp.pi):  # a sphere's latitude
         return sp.S.Zero, marks[0] if marks and marks[0] != 0 else sp.pi
+    first_order = variable == problem.time and order_in(problem, variable) == 1
+    if first_order and not marks and any(_has_two_ends(problem, v) for v in problem.variables):
+        return sp.S.Zero, sp.oo  # modes decay from some start, and before it they would grow
     if not marks or marks[0].is_infinite or _is_crossed(problem, variable):
         return sp.S.Zero if positive else -sp.oo, sp.oo
     if variable == problem.time:
         return (-sp.oo, marks[0]) if _is_final(problem, marks[0]) else (marks[0], sp.oo)
-    inside = marks[0] != 0 and _is_centre(problem, variable, sp.S.Zero)
+    inside = marks[0] != 0 and is_centre(problem, variable, sp.S.Zero)
     return (sp.S.Zero, marks[0]) if inside else (marks[0], sp.oo)
+
+
+def _has_two_ends(problem: Problem, variable: sp.Symbol) -> bool:
+    finite = [place for place in places(problem, variable) if not place.is_infinite]
+    return len(finite) + is_centre(problem, variable, sp.S.Zero) > 1
 
 
 def _is_crossed(problem: Problem, variable: sp.Symbol) -> bool:
@@ -134,7 +142,7 @@ def _generic(problem: Problem, expression: sp.Expr) -> sp.Expr:
     )
 
 
-def _is_centre(problem: Problem, variable: sp.Symbol, place: sp.Expr) -> bool:
+def is_centre(problem: Problem, variable: sp.Symbol, place: sp.Expr) -> bool:
     """Whether the equation has the term u_r/r there, by which a point passes for an end."""
     second = factor_of(problem, variable, 2)
     if second == 0 or variable == problem.time:
@@ -166,7 +174,7 @@ def _is_positive(problem: Problem, variable: sp.Symbol) -> bool:
     second = factor_of(problem, variable, 2)
     price = problem.time not in (None, variable) and second != 0
     price = price and not sp.cancel(second / variable**2).has(variable)
-    return price or _is_centre(problem, variable, sp.S.Zero)
+    return price or is_centre(problem, variable, sp.S.Zero)
 
 
 def _is_periodic(problem: Problem, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> bool:

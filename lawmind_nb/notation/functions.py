@@ -11,7 +11,7 @@ _NOT_SMOOTH = ("Abs", "sign", "Heaviside", "DiracDelta", "Max", "Min", "conjugat
 SPECIAL = (
     *BESSEL.values(),
     *("erf", "erfc", "erfi", "airyai", "airybi", "airyaiprime", "airybiprime"),
-    *("LambertW", "gamma", "Ei", "Si", "Ci"),
+    *("LambertW", "gamma", "Ei", "Si", "Ci", "legendre"),
 )
 
 # SymPy's name for each allowed function, and the function.
@@ -35,6 +35,7 @@ _SPELLINGS = {
     "step": "Heaviside",
     "dirac": "DiracDelta",
     "conj": "conjugate",
+    "legendrep": "legendre",
     "productlog": "LambertW",
     "cuberoot": "cbrt",
     "expintegralei": "Ei",

@@ -86,7 +86,7 @@ class Inputs:
                 self.symbols.add(name)
             elif isinstance(part, AppliedUndef):
                 self.functions.add(read_name(part.name))
-            elif isinstance(part, sp.Integral | sp.Sum | sp.Product | sp.Indexed) or (
+            elif isinstance(part, sp.Product | sp.Indexed) or (
                 isinstance(part, sp.Function)
                 and part.func not in (*FUNCTIONS.values(), sp.Piecewise)
             ):

@@ -92,7 +92,10 @@ def write_problem(problem: Problem) -> dict[str, Any]:
 
 
 def read_expression(
-    given: object, problem: Problem | None = None, names: Iterable[str] = ()
+    given: object,
+    problem: Problem | None = None,
+    names: Iterable[str] = (),
+    functions: Iterable[str] = (),
 ) -> sp.Expr:
     """One expression, such as an answer, from text or SymPy, in the names of `problem`.
 
@@ -115,12 +118,15 @@ def read_expression(
             *(s.name for s, _ in (problem.parameters if problem else ())),
         },
         functions={
+            *functions,
             *inputs.functions,
             *_functions((*problem.equations, *problem.conditions) if problem else ()),
         },
     )
     words.observe([node])
-    scope = Scope(words, Terms((), tuple(variables)), read_product, problem and problem.time)
+    scope = Scope(
+        words, Terms((), tuple(variables)), read_product, problem and problem.time, binders=True
+    )
     value = scope.value(node)
     if vectors.is_vector(value) or value.has(sp.zoo, sp.nan):
         raise node.span.error("this has no finite value.")

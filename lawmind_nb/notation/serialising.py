@@ -16,6 +16,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from lawmind_nb.model import ProblemError
+from lawmind_nb.model.series import Root
 from lawmind_nb.notation import limits
 from lawmind_nb.notation.evaluation import algebra
 from lawmind_nb.notation.functions import FUNCTIONS
@@ -48,7 +49,18 @@ _CONSTANTS = {
 _DERIVED = ("arg", "floor", "ceiling", "polygamma", "expint", "Shi", "Chi", "exp_polar")
 _STRUCTURES = ("Piecewise", "Subs", "Eq", "Ne", "And", "Or", "Not", "ITE", "AccumBounds")
 _CALLS = FUNCTIONS | {name: getattr(sp, name) for name in (*_DERIVED, *_STRUCTURES)}
-_RESERVED = {*_CALLS, *_CONSTANTS, "Derivative", "Symbol", "Dummy", "Function", "Float"}
+_RESERVED = {
+    *_CALLS,
+    *_CONSTANTS,
+    "Derivative",
+    "Symbol",
+    "Dummy",
+    "Function",
+    "Float",
+    "Sum",
+    "Integral",
+    "Root",
+}
 
 
 def write_expression(expression: sp.Basic) -> str:
@@ -194,6 +206,15 @@ def _call(head: Any, parts: list[Any]) -> sp.Basic:
         return algebra.piecewise([_value(part) for part in parts])
     if head in _STRUCTURES:
         return algebra.apply(_CALLS[head], [_value(part) for part in parts])
+    if head in ("Sum", "Integral"):
+        ranges = [_value(part) for part in parts[1:]]
+        if not ranges or not all(
+            isinstance(r, sp.Tuple) and len(r) == 3 and r[0].is_Symbol for r in ranges
+        ):
+            raise ProblemError(f"{head} needs a variable and its two limits.")
+        return getattr(sp, head)(_operand(parts[0]), *ranges)
+    if head == "Root" and len(parts) == 2:
+        return Root(*map(_operand, parts))
     if head == "Derivative":
         derivative = sp.Derivative(_operand(parts[0]), *map(_value, parts[1:]))
         if not derivative.derivative_count <= 2 * limits.ORDER:

@@ -4,9 +4,9 @@ from lawmind_nb.prover.checks import (
     check_conditions,
     check_equations,
     prove_zero,
-    residual,
     verify,
 )
+from lawmind_nb.prover.residuals import residual
 from lawmind_nb.prover.verdict import Check, ConditionsHold, Outcome, Verdict, merged
 
 __all__ = [

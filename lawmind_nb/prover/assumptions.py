@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from lawmind_nb.model import Problem, Solution
+from lawmind_nb.model.series import Root
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.signs import sign_of, statement
 from lawmind_nb.prover.singularities import criticals
@@ -20,7 +21,9 @@ def readable(
     # The polynomials' own divisors are in factors, and hold exponentials for sines.
     for gap in (fact.lhs - fact.rhs for fact in used if isinstance(fact, sp.Ne)):
         known = (d for d in (*divisors, *_divisors(given, setting)) if d.is_polynomial())
-        if gap.is_polynomial() and not any(sp.denom(sp.cancel(d / gap)).is_number for d in known):
+        if not gap.free_symbols <= sp.Tuple(*solution, *given).free_symbols | setting.values.keys():
+            facts.add(statement(sp.Ne, gap))
+        elif gap.is_polynomial() and not any(sp.denom(sp.cancel(d / gap)).is_number for d in known):
             divisors.add(gap)
     for divisor in divisors:
         sign = sign_of(divisor, setting)
@@ -32,7 +35,12 @@ def readable(
 def _divisors(e: sp.Basic, setting: Setting) -> Iterator[sp.Expr]:
     below = (p.base for p in e.atoms(sp.Pow) if p.exp.is_negative and not p.exp.is_Integer)
     for part in (*below, *(c.part for c in criticals(e) if c.kind == "pole")):
-        if part.free_symbols and not part.has(*setting.variables):
+        # One that holds the index of a sum is stated by the proof of the sum.
+        if (
+            part.free_symbols
+            and part.free_symbols <= e.free_symbols - {*setting.variables}
+            and not part.has(Root)
+        ):
             for factor in sp.Mul.make_args(sp.factor_terms(part)):
                 if factor.free_symbols and factor.func != sp.exp:
                     yield factor.base if factor.is_Pow else factor

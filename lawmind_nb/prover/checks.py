@@ -9,10 +9,13 @@ from typing import Literal
 import sympy as sp
 
 from lawmind_nb.model import Domain, Problem, Relation, Solution, Values
+from lawmind_nb.model.series import BINDERS, Root
 from lawmind_nb.prover.assumptions import readable, real_form
 from lawmind_nb.prover.numbers import value_at
 from lawmind_nb.prover.proof import Claim, Failure, holds, prove
 from lawmind_nb.prover.regularity import check_regularity
+from lawmind_nb.prover.residuals import residual_in
+from lawmind_nb.prover.series.checks import check_relations, check_terms
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.verdict import Check, Verdict
 
@@ -76,7 +79,8 @@ def check_conditions(
         return typed
     regular = _regularity(problem, fixed, setting.domain.whole)
     if regular.outcome == "refuted" or typed.outcome == "proved":
-        typed = replace(regular, assumptions=typed.assumptions + regular.assumptions)
+        assumptions = typed.assumptions + regular.assumptions
+        typed = replace(regular, assumptions=assumptions, rests_on=typed.rests_on)
     return _with_assumptions(typed, problem, fixed, setting)
 
 
@@ -85,7 +89,7 @@ def _regularity(problem: Problem, solution: Solution, whole: tuple[sp.Symbol, ..
     setting = Setting(
         problem.variables, dict(problem.parameters), replace(problem.domain, whole=whole)
     )
-    return check_regularity(problem, solution, setting)
+    return (check_terms if _is_series(solution) else check_regularity)(problem, solution, setting)
 
 
 def _with_assumptions(
@@ -124,39 +128,6 @@ def prove_zero(expression: sp.Expr) -> Check:
     return replace(_check([Claim(Relation(expression, ()), (), setting)]), relation=None)
 
 
-def residual(problem: Problem, relation: Relation, solution: Solution) -> sp.Expr:
-    """The relation's residual with the solution put in, unsimplified."""
-    return _residual(problem.variables, relation, solution)
-
-
-def _residual(variables: tuple[sp.Symbol, ...], relation: Relation, solution: Solution) -> sp.Expr:
-    real = {v: sp.Dummy(v.name, real=True) for v in variables}
-    values = {}
-    for term in relation.terms:
-        value = solution[term.unknown]
-        # SymPy differentiates these only with respect to a symbol that it knows to be real.
-        names = real if value.has(sp.Abs, sp.sign, sp.conjugate, sp.re, sp.im) else {}
-        value = value.xreplace(names)
-        for variable, order in zip(variables, term.orders, strict=True):
-            for _ in range(order):
-                value = value.diff(names.get(variable, variable))
-        value = value.xreplace({dummy: v for v, dummy in names.items()})
-        for variable, place in term.at:
-            value = _at(value, variable, place)
-        values[term.symbol] = value
-    return relation.residual.xreplace(values)
-
-
-def _at(value: sp.Expr, variable: sp.Symbol, place: sp.Expr) -> sp.Expr:
-    """The value at a place, or a limit that is left standing where there is none."""
-    try:
-        result = sp.nan if place.is_infinite else value.subs(variable, place)
-    except (TypeError, ValueError):  # a Piecewise or Max that cannot compare an infinity
-        result = sp.nan
-    singular = result.has(sp.nan, sp.zoo, sp.AccumBounds)
-    return sp.Limit(value, variable, place) if singular and value.has(variable) else result
-
-
 def _exact(constants: Constants | None) -> Constants:
     return {symbol: sp.sympify(value, strict=True) for symbol, value in (constants or {}).items()}
 
@@ -170,7 +141,8 @@ def whole_numbers(problem: Problem, solution: Solution) -> tuple[sp.Symbol, ...]
     modes = (
         symbol
         for symbol in sp.Tuple(*waves).free_symbols - {*problem.variables, *problem.domain.whole}
-        if symbol.name in (_MODE_NUMBERS if symbol in values else _INDICES)
+        if any(wave.has(symbol) and wave.args[0].is_polynomial(symbol) for wave in waves)
+        and symbol.name in (_MODE_NUMBERS if symbol in values else _INDICES)
         and values.get(symbol, sp.S.One).is_Integer
     )
     return (*problem.domain.whole, *sorted(modes, key=str))
@@ -181,8 +153,15 @@ def _setting(problem: Problem, solution: Solution, constants: Constants) -> Sett
     return replace(Setting.of(problem, constants), domain=replace(problem.domain, whole=whole))
 
 
+def _is_series(solution: Solution) -> bool:
+    return any(u.has(*BINDERS, Root) for u in solution)
+
+
 def _check_while_it_lasts(problem: Problem, claims: list[Claim], constants: Constants) -> Check:
     """What an answer does after it has blown up refutes nothing."""
+    if claims and _is_series(claims[0].solution):
+        solution = tuple(u.xreplace(claims[0].fixed) for u in claims[0].solution)
+        return check_relations(problem, [c.relation for c in claims], solution, claims[0].setting)
     check = _check(claims)
     if check.outcome == "proved":
         return check
@@ -203,7 +182,7 @@ def _check(claims: list[Claim]) -> Check:
             used.append(prove(claim))
         except Failure as failure:
             solution = tuple(u.xreplace(claim.fixed) for u in claim.solution)
-            rest = real_form(_residual(claim.setting.variables, claim.relation, solution))
+            rest = real_form(residual_in(claim.setting.variables, claim.relation, solution))
             point = _counterexample(claim, failure, solution, rest)
             if point is not None:
                 return Check("refuted", rest, index, point)

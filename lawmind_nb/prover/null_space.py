@@ -6,7 +6,8 @@ import sympy as sp
 
 from lawmind_nb.model import Problem, Relation
 from lawmind_nb.model.equations import has_constant_coefficients, is_linear
-from lawmind_nb.prover.checks import prove_zero, residual
+from lawmind_nb.prover.checks import prove_zero
+from lawmind_nb.prover.residuals import residual
 
 _QUARTER_WAVES = 25  # across a box: its modes are looked for up to this many
 

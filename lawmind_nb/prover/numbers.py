@@ -2,17 +2,22 @@
 
 import random
 from collections.abc import Mapping
+from copy import copy
+from functools import partial
 from typing import Any
 
 import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from lawmind_nb.model.series import MU, Root
+
 Point = Mapping[sp.Symbol, sp.Expr]
 
 _DIGITS = 40
 _MAX_DIGITS = 600
 _MAX_ARGUMENT = 10**15  # mpmath's time grows without bound with some functions' arguments
+_MOST_TERMS, _QUIET = 80, 12  # of a sum; and how many in a row must be too small to matter
 _FUNCTIONS = {
     "Abs": mpmath.fabs,
     "conjugate": mpmath.conj,
@@ -89,6 +94,8 @@ class _Run:
             return node.evalf(mpmath.mp.dps)
         if isinstance(node, sp.Piecewise):
             return self.value(next((e for e, test in node.args if self._holds(test)), sp.nan))
+        if isinstance(node, Root | sp.Sum):
+            return self._root(node) if isinstance(node, Root) else self._sum(node)
         values = [self.value(argument) for argument in node.args]
         if node.is_Add or node.is_Mul:
             return mpmath.fsum(values) if node.is_Add else mpmath.fprod(values)
@@ -101,6 +108,37 @@ class _Run:
             raise ArithmeticError
         function = _FUNCTIONS.get(name) or getattr(mpmath, name.lower(), None)
         return mpmath.nan if function is None else function(*values)
+
+    def _at(self, node: sp.Basic, symbol: sp.Symbol, value: Any) -> Any:
+        run = copy(self)
+        run.known = {symbol: mpmath.mpmathify(value)}
+        run.known |= {s: v for s, v in self.known.items() if s.is_Symbol and s != symbol}
+        return run.value(node)
+
+    def _root(self, root: Root) -> Any:
+        wanted, step = int(mpmath.nint(self.value(root.index))), mpmath.mpf(1) / 8
+        equation = partial(self._at, root.equation, MU)
+        before = equation(step / 64)
+        for n in range(40 * (wanted + 2) if 0 < wanted < _MOST_TERMS else 0):
+            if before * (after := equation((n + 1) * step)) < 0 and not (wanted := wanted - 1):
+                ends = max(n * step, step / 64), (n + 1) * step
+                return mpmath.findroot(equation, ends, "anderson", tol=self.doubt**2, verify=False)
+            before = after
+        raise ArithmeticError
+
+    def _sum(self, series: sp.Sum) -> Any:
+        """Only if its terms die away so fast that the rest is below the noise."""
+        (n, low, high), terms = series.limits[-1], []
+        if series.limits[:-1] or not low.is_Integer or series.has(Root):
+            raise ArithmeticError
+        for k in range(int(low), int(min(high, low + _MOST_TERMS)) + 1):
+            terms.append(self.value(series.function.xreplace({n: sp.S(k)})))
+            if k == high or (
+                terms[_QUIET:]
+                and max(map(abs, terms[-_QUIET:])) < self.noise * max(map(abs, terms))
+            ):
+                return mpmath.fsum(terms)
+        raise ArithmeticError
 
     def _holds(self, test: sp.Basic) -> bool:
         if not test.is_Relational:

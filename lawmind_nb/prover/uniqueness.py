@@ -5,7 +5,7 @@ hypotheses are checked. Anything else is not known, and a count of the condition
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -18,6 +18,7 @@ from lawmind_nb.model.equations import (
     order_in,
     places,
 )
+from lawmind_nb.model.series import BINDERS
 from lawmind_nb.prover.checks import prove_zero, solves
 from lawmind_nb.prover.null_space import null_solutions
 from lawmind_nb.prover.setting import Setting
@@ -45,7 +46,12 @@ def uniqueness(problem: Problem, solution: Solution) -> Uniqueness:
         return Uniqueness(False, _from_data(problem, start, solution))
     if _obeys_maximum_principle(problem):
         return Uniqueness(False, "None that is bounded, by the maximum principle.")
-    if not marches:
+    if not marches and solution[0].has(*BINDERS):
+        # A series is long to prove again. What can be added to it is a solution with no data.
+        for null in (sp.S.One, *null_solutions(problem)[0]):
+            if is_linear(problem) and solves(_without_data(problem), (null,)):
+                return Uniqueness(True, "There are others.", (solution[0] + null,))
+    elif not marches:
         nulls, complete = null_solutions(problem)
         others = (*((solution[0] + null,) for null in nulls), *_symmetric(problem, solution))
         for other in others:
@@ -56,6 +62,14 @@ def uniqueness(problem: Problem, solution: Solution) -> Uniqueness:
     if _too_few(problem, start):
         return Uniqueness(True, "Possible: there seem to be too few conditions. It is not known.")
     return Uniqueness(False, _NOT_KNOWN)
+
+
+def _without_data(problem: Problem) -> Problem:
+    parts = problem.equations, problem.conditions
+    equations, conditions = (
+        tuple(Relation(r.residual - r.source, r.terms) for r in p) for p in parts
+    )
+    return replace(problem, equations=equations, conditions=conditions)
 
 
 def _differ(one: Solution, other: Solution) -> bool:
@@ -79,7 +93,7 @@ def _from_data(problem: Problem, start: Boundary, solution: Solution) -> str:
     if len(problem.variables) == 1:
         return "None: an ordinary differential equation has one solution from full data."
     first = sp.Tuple(*solution).subs(start.variable, start.origin)
-    if not (first.has(sp.nan, sp.zoo, sp.AccumBounds) or sp.Tuple(*solution).has(*KINKS)):
+    if not (first.has(sp.nan, sp.zoo, sp.AccumBounds, sp.Sum) or sp.Tuple(*solution).has(*KINKS)):
         return f"None that is analytic: the data fixes every derivative in {start.variable}."
     setting = Setting.of(problem, {})
     plain = is_linear(problem) and has_constant_coefficients(problem) and len(solution) == 1

@@ -28,6 +28,7 @@ class Check:
     relation: int | None = None  # that relation's index
     point: Values = ()  # where a refuted relation fails
     assumptions: tuple[sp.Basic, ...] = ()  # what the proof took as given, such as a > 0
+    rests_on: tuple[str, ...] = ()  # the theorems that it cites and does not redo
     # The rest is of the conditions that the domain itself sets.
     fault: str = ""  # which of them is not met, as a clause: "it is not real"
     lifetime: tuple[sp.Basic, ...] = ()  # the answer holds while these do
@@ -53,6 +54,10 @@ class Verdict:
     def assumptions(self) -> tuple[sp.Basic, ...]:
         """What the proofs took as given."""
         return merged(self.equations.assumptions, self.conditions.assumptions)
+
+    @property
+    def rests_on(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.equations.rests_on + self.conditions.rests_on))
 
     @property
     def point(self) -> Values:

@@ -17,7 +17,7 @@ from lawmind_nb.reductions.reduction import Assembly, Goal, Reduction, Start
 from lawmind_nb.reductions.references import references
 from lawmind_nb.reductions.table import Table, reductions_for
 
-_DEEPEST = 4  # goals within goals; a reduction that poses ever new ones must still end
+_DEEPEST = 7  # goals within goals; a reduction that poses ever new ones must still end
 
 
 @dataclass
@@ -50,7 +50,10 @@ class Goals:
     def _pursue(
         self, reduction: Reduction, goal: Goal, depth: int
     ) -> Generator[Event, None, Solution | None]:
-        problem = with_domain(goal.problem)
+        # A goal that has dropped a condition may still lie in the range that it set.
+        named = sp.Tuple(*goal.problem.domain.typed).free_symbols - {*dict(goal.problem.parameters)}
+        kept = (pair for pair in reduction.problem.parameters if pair[0] in named)
+        problem = with_domain(replace(goal.problem, parameters=(*goal.problem.parameters, *kept)))
         if any(boundary.complete for boundary in boundaries(problem)):
             # It has one solution, and a pole in that may cancel against another piece's.
             problem = replace(problem, domain=replace(problem.domain, local=True))
@@ -84,7 +87,9 @@ class Goals:
         pairs = (pair for piece in pieces for pair in zip(roots(stage.forest), piece, strict=True))
         insertions = tuple(Insertion((root,), "+", u) for root, u in pairs if u != 0)
         forest = insert(stage.forest, insertions)
-        solution = self.run.tidy(tuple(t.expression for t in forest), dict(problem.parameters))
+        solution = tuple(tree.expression for tree in forest)
+        if assembly.tidy:
+            solution = self.run.tidy(solution, dict(problem.parameters))
         opened = stage.opened(stage.forest, (i.terminal for i in insertions), "+", insertions)
         run = replace(
             self.run,

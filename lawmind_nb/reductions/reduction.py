@@ -31,6 +31,7 @@ class Assembly:
 
     pieces: Answers
     note: str
+    tidy: bool = True  # whether the sum may still be rewritten
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Start:
 class Reduction:
     name: ClassVar[str]
     why: ClassVar[str]  # one sentence, for a student
+    closed: ClassVar[bool] = True  # whether it keeps to closed forms
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.boundaries = problem, boundaries(problem)

@@ -7,7 +7,9 @@ from lawmind_nb.reductions.between import Between
 from lawmind_nb.reductions.carried import CarriedProfile
 from lawmind_nb.reductions.data import BriefBoundary, BriefData, Data
 from lawmind_nb.reductions.empty_tree import EmptyTree
+from lawmind_nb.reductions.modes.reduction import Modes
 from lawmind_nb.reductions.reduction import Reduction
+from lawmind_nb.reductions.sides import Sides
 from lawmind_nb.reductions.smoothing import Smoothing
 from lawmind_nb.reductions.superposition import Superposition
 from lawmind_nb.reductions.symbols import Symbols
@@ -16,6 +18,8 @@ from lawmind_nb.reductions.travelling import TravellingProfile
 Table = Sequence[type[Reduction]]
 
 TABLE: Table = (
+    Sides,
+    Modes,
     CarriedProfile,
     Smoothing,
     TravellingProfile,

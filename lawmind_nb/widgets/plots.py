@@ -4,7 +4,7 @@ from io import StringIO
 
 from matplotlib.figure import Figure
 
-from lawmind_nb.drawing.plots import map_figure, profile_figure
+from lawmind_nb.drawing.plots import map_figure, profile_figure, spectrum_figure
 from lawmind_nb.drawing.scene import Scene, Settings
 
 # The kernel cannot know the theme, so the light palette is traded for the style sheet's colours.
@@ -12,10 +12,12 @@ _THEMED = {"#262626": "var(--law-ink)", "#0b62b0": "var(--law-blue)", "#c75b00":
 
 
 def plots_html(scene: Scene, values: Settings, size: tuple[float, float]) -> list[str]:
-    """The profile, and the map if there is a second variable to draw it over."""
+    """The profile, the map if there is a second variable, and the spectrum of a series."""
     figures = {"Plot of the solution over its data": profile_figure(scene, values, False, size)}
     if scene.along is not None:
         figures["Map of the solution"] = map_figure(scene, values, False, size)
+    if scene.sums:
+        figures["Spectrum of the series"] = spectrum_figure(scene, values, False, size)
     return [_inline(figure, label) for label, figure in figures.items()]
 
 

@@ -21,6 +21,7 @@ from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.parts import box, button, mark, note, styled
 
 _RULES = {"exactly": "exact", "at reference values": "reference"}
+_FORMS = {"of any form": False, "closed forms only": True}
 
 
 class ProblemPanel(Panel):
@@ -42,6 +43,7 @@ class ProblemPanel(Panel):
         self.options = {
             "strategy": w.Dropdown(options=["guided", "exhaustive"], description="Strategy"),
             "conditions": w.Dropdown(options=_RULES, description="Conditions hold"),
+            "closed_form": w.Dropdown(options=_FORMS, description="Answers"),
             "constants": w.Text(description="Free constants", placeholder="a number, or all"),
             "skip": w.Text(description="Solutions to skip"),
             "budget": w.Text(description="Budget, candidates"),
@@ -92,8 +94,9 @@ class ProblemPanel(Panel):
             for name, default in vars(Options()).items():
                 widget, value = self.options[name], options.get(name, default)
                 if isinstance(widget, w.Dropdown):
-                    known = ("guided", "exhaustive") if name == "strategy" else _RULES.values()
-                    widget.value = value if value in list(known) else default
+                    known = widget.options
+                    known = list(known.values() if isinstance(known, dict) else known)
+                    widget.value = value if value in known else default
                 elif isinstance(value, tuple | list):
                     widget.value = (", " if name == "terminals" else " ").join(map(str, value))
                 else:
@@ -135,6 +138,7 @@ class ProblemPanel(Panel):
         """Read the form, and show either the problem or what is wrong with it."""
         exhaustive = self.options["strategy"].value == "exhaustive"
         options = {name: _number(widget.value) for name, widget in self.options.items()}
+        options["closed_form"] = self.options["closed_form"].value
         for name in ("terminals", "functions"):
             mark(self.options[name], "hidden", not exhaustive)
             options[name] = self.options[name].value

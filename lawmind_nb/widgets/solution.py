@@ -11,7 +11,7 @@ from lawmind_nb.core.events import Stopped
 from lawmind_nb.drawing.card import card_html
 from lawmind_nb.drawing.latex import solution_latex
 from lawmind_nb.drawing.markup import text
-from lawmind_nb.drawing.scene import Scene, Slider
+from lawmind_nb.drawing.scene import TERMS, Scene, Slider
 from lawmind_nb.drawing.text import plain
 from lawmind_nb.model import Problem
 from lawmind_nb.result import Result
@@ -43,7 +43,7 @@ class SolutionPanel(Panel):
             "Next solution", self._search_on, "Search for the next distinct solution"
         )
         self._longer = button("Search for longer", self._search_longer, "With five times the time")
-        self._figures = [styled(w.HTML(), "figure") for _ in range(2)]
+        self._figures = [styled(w.HTML(), "figure") for _ in range(3)]
         self._sliders = box("sliders")
         self._plots = box("plots", box("figures", *self._figures), self._sliders)
         answer = box("answer", self._card, box("actions", self._copies, self._next, self._longer))
@@ -109,7 +109,7 @@ class SolutionPanel(Panel):
             min=slider.low,
             max=slider.high,
             step=slider.step,
-            description=plain(slider.symbol),
+            description="terms" if slider.symbol == TERMS else plain(slider.symbol),
             readout_format=".3g",
         )
         made.observe(lambda _: self._redraw(), "value")
@@ -127,7 +127,7 @@ class SolutionPanel(Panel):
                 pictures = plots_html(self._scene, values, _INCHES)
             except (ValueError, TypeError, ArithmeticError) as error:
                 pictures = [_no_plot(error)]
-            for figure, picture in zip(self._figures, [*pictures, ""], strict=False):
+            for figure, picture in zip(self._figures, [*pictures, "", ""], strict=False):
                 figure.value = picture
 
 

@@ -38,6 +38,10 @@ _VERDICTS = {
 }
 _MOST_RELATIONS, _MOST_VALUES = 4, 6
 _COLUMN = 18  # ems
+_MODE_BY_MODE = (
+    "For every whole index, the mode must meet the equation and the ends, "
+    "and its coefficient must be the projection of the data."
+)
 
 
 class VerificationPanel(Panel):
@@ -135,6 +139,8 @@ def _residual(frame: Frame, problem: Problem) -> str:
     if check.method == "numeric":
         label += f" · size {number_text(float(abs(check.residual)))}"
     failed = check.outcome == "refuted"
+    if check.method == "symbolic" and any(t.expression.has(sp.Sum) for t in frame.proposed.forest):
+        return _label("A series is checked mode by mode") + note(_MODE_BY_MODE)
     if check.method == "symbolic" and check.outcome != "proved":
         left: str | None = latex(check.residual, problem)
     elif relations[number:] and (failed or check.check == "equation"):

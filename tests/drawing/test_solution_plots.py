@@ -23,7 +23,10 @@ def curves(figure, panel=0):
 @pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - {"DiracDelta"}))
 def test_every_allowed_function_agrees_with_sympy(name):
     two = name.startswith("bessel") or name in ("atan2", "Max", "Min")
-    expression = FUNCTIONS[name](sp.Rational(1, 3), x) if two else FUNCTIONS[name](x)
+    arguments = (sp.Rational(1, 3), x) if two else (x,)
+    expression = (
+        sp.legendre(3, x, evaluate=False) if name == "legendre" else FUNCTIONS[name](*arguments)
+    )
     points = [-2.5, -0.3, 0.4, 1.7]
     expected = [complex(expression.subs(x, point)) for point in points]
     np.testing.assert_allclose(numpy_function(expression, [x])(points), expected, rtol=1e-9)

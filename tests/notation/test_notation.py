@@ -217,7 +217,7 @@ def test_roles_of_names(equations, conditions, unknowns, variables, time):
 
 @pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "gamma"])
 def test_every_allowed_function_is_read_by_its_own_name(name):
-    arguments = (a, x) if name.startswith(("bessel", "atan2", "Max", "Min")) else (x,)
+    arguments = (a, x) if name.startswith(("bessel", "legendre", "atan2", "Max", "Min")) else (x,)
     assert data(f"{name}({', '.join(map(str, arguments))})") == getattr(sp, name)(*arguments)
 
 

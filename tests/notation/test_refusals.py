@@ -182,7 +182,7 @@ def test_limits(text, words):
         ({"condtions": []}, 'Did you mean "conditions"'),
         ({"ics": []}, 'Did you mean "conditions"'),
         ({"conditions": {"u": 1}}, "text or SymPy"),
-        ({"conditions": sp.Integral(sp.Symbol("x"))}, "Integral is not supported"),
+        ({"conditions": sp.Integral(sp.Symbol("x"))}, "integrals are not supported"),
         ({"conditions": sp.Symbol("a + b")}, "cannot be a name"),
         ({"parameters": {"a": float("nan")}}, "finite number"),
         ({"parameters": {"a": "b"}}, "one finite number"),

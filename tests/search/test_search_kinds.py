@@ -85,7 +85,7 @@ def test_arbitrary_profile_is_carried():
 
 
 def test_a_boundary_that_objects_is_named():
-    stopped = stop("u_t = u_xx", "u(x,0) = sin(x); u(0,t) = 0; u(1,t) = 0")
+    stopped = stop("u_t = u_xx - u^2", "u(x,0) = 1; u(0,t) = 1/(1 + t); u(1,t) = 0")
     assert (stopped.status, stopped.solution) == ("not found", None)
     assert "fails u(1" in stopped.reason
 

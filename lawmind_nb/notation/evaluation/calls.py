@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from lawmind_nb.model import ProblemError
+from lawmind_nb.model.series import MU, Root
 from lawmind_nb.notation.evaluation import algebra
 from lawmind_nb.notation.evaluation.scope import Scope
 from lawmind_nb.notation.functions import BESSEL, FUNCTIONS, function_named
@@ -62,7 +63,11 @@ def indexed(scope: Scope, name: str, index: str, bracket: Node) -> sp.Expr | Non
     """``J_0(x)`` and ``log_2(x)``. ``K_1(u - 1)`` is a product."""
     if not index and (match := re.fullmatch(r"([JYIK]_|[JY]|log_?)([0-9]+)", name)):
         name, index = match[1].rstrip("_"), match[2]
-    if not index or name not in (*BESSEL, "log") or len(bracket.children) != 1:
+    if (
+        not index
+        or name not in (*BESSEL, "log", *"P" * scope.binders)
+        or len(bracket.children) != 1
+    ):
         return None
     order = sp.Rational(index) if re.fullmatch("[0-9]+(/[1-9])?", index) else None
     if order is None and not is_letter(index):
@@ -71,7 +76,11 @@ def indexed(scope: Scope, name: str, index: str, bracket: Node) -> sp.Expr | Non
     inner = scope.value(bracket.children[0])
     if name == "log":
         return apply_known("log", [inner, sp.E if index == "e" else order])
-    return None if scope.has_unknown(inner) else apply_known(BESSEL[name], [order, inner])
+    return (
+        None
+        if scope.has_unknown(inner)
+        else apply_known(BESSEL.get(name, "legendre"), [order, inner])
+    )
 
 
 def is_arbitrary(scope: Scope, name: Node, bracket: Node) -> bool:
@@ -118,6 +127,10 @@ def structure(scope: Scope, name: str, bracket: Node) -> sp.Expr:
     if name == "Rational" and len(arguments) == 2:
         above, below = map(scope.value, arguments)
         return algebra.product([above, algebra.power(below, sp.S.NegativeOne)])
+    if name in ("BesselJZero", "BesselJZeros") and len(arguments) == 2 and scope.binders:
+        return Root(
+            apply_known("besselj", [scope.value(arguments[0]), MU]), scope.value(arguments[1])
+        )
     if name in ("Power", "Pow") and len(arguments) == 2:
         return algebra.power(*map(scope.value, arguments))
     if name == "If" and len(arguments) == 3:

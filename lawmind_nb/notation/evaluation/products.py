@@ -8,7 +8,7 @@ from functools import partial
 import sympy as sp
 
 from lawmind_nb.model import ProblemError
-from lawmind_nb.notation.evaluation import algebra, calls, vectors
+from lawmind_nb.notation.evaluation import algebra, binders, calls, vectors
 from lawmind_nb.notation.evaluation.scope import Scope
 from lawmind_nb.notation.evaluation.terms import Partial
 from lawmind_nb.notation.functions import INVERSES, function_named
@@ -149,7 +149,46 @@ class _Product:
                 return self.act(item, partial(scope.terms.derivative, variables=variables), times)
             case "sign" if item.text in ("√", "∇", "dot", "ddot", "lim"):
                 return self.prefixed(item)
+            case "sign" if item.text in ("∑", "∫"):
+                return binders.called(scope, item.text, self.take())
+            case "sign" if item.text[0] in "∑∫":
+                return self.big_operator(item)
         raise item.span.error("something is missing here, or this mark is out of place.")
+
+    def big_operator(self, mark: Node) -> sp.Expr:
+        """A sum takes the rest of the product, and an integral all up to its differential."""
+        kind, name, *numbers = mark.text.split()
+        low = sp.Integer(numbers[0]) if numbers else self.nested(self.primary_or_name)
+        high = self.nested(self.primary_or_name) if self.accept("^") else sp.oo
+        end, depth = len(self.items), 1
+        for place in range(self.index, end) if kind == "∫" else ():
+            depth += self.items[place].is_sign("∫ _") - (self.items[place].text[:2] == "d ")
+            if not depth:
+                end, name = place, self.items[place].text[2:]
+                break
+        if name == "_" or self.index == end == len(self.items):
+            raise mark.span.error(
+                "put brackets round what this acts on, and end an integral with ds."
+            )
+        body, self.index = self.items[self.index : end], end + (kind == "∫")
+        limit = name, low, high, int(numbers[1]) if numbers else 1
+        return binders.bound(
+            self.scope,
+            kind,
+            [limit],
+            lambda inner: algebra.product(_Product(inner, body, None).read()),
+        )
+
+    def primary_or_name(self) -> sp.Expr:
+        """A limit such as L is no function, whatever follows it."""
+        if self.peek().kind != "name":
+            return self.primary()
+        name = self.take().text
+        return (
+            CONSTANTS[name]
+            if name in CONSTANTS and not self.scope.words.declares(name)
+            else self.scope.symbol(name)
+        )
 
     def derivative(self, item: Node) -> sp.Expr:
         scope, name = self.scope, item.children[0].name()

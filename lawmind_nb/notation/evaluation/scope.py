@@ -34,6 +34,7 @@ class Scope:
     definitions: dict[str, sp.Expr] = field(default_factory=dict)
     plus_minus: int = 0  # what ± stands for in this reading, if it is allowed
     depth: int = 0
+    binders: bool = False  # whether sums and integrals are read, as they are in an answer
     _factors: dict[Node, list[sp.Expr]] = field(default_factory=dict)
 
     def reading(self, plus_minus: int) -> "Scope":

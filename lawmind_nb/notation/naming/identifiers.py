@@ -23,7 +23,18 @@ from lawmind_nb.notation.syntax.nodes import NAMES, Node, following
 LAPLACIANS = ("Laplacian", "laplacian", "laplace", "lap")
 GRADIENTS = ("grad", "Grad", "gradient")
 DIVERGENCES = ("div", "Div", "divergence")
-STRUCTURES = ("Piecewise", "piecewise", "If", "Rational", "Power", "Pow", "log10", "log2")
+STRUCTURES = (
+    "Piecewise",
+    "piecewise",
+    "If",
+    "Rational",
+    "Power",
+    "Pow",
+    "log10",
+    "log2",
+    "BesselJZero",
+    "BesselJZeros",
+)
 _TESTS = ("And", "Or", "Not", "Ne", "True", "False")
 _KEYWORDS = (*LAPLACIANS, *GRADIENTS, *DIVERGENCES, *STRUCTURES, *_TESTS)
 # The functions that people run into their neighbours, as in xsinx.
@@ -157,6 +168,11 @@ class Vocabulary:
                     raise subscript.span.error(f"the variables are {', '.join(self.variables)}.")
             elif after.is_bracket() and (
                 name.text in ("J", "Y", "log")
+                or (
+                    name.text == "P"
+                    and subscript.text in ("n", "l", "k", "m")
+                    and not self.unknowns
+                )
                 or (name.text in ("I", "K") and "/" in subscript.text)
                 or (self.is_derivative(subscript.text) and all(a.name() for a in after.children))
             ):

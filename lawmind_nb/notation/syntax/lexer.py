@@ -29,6 +29,10 @@ _PATTERNS = {
     "number_set": r"(?:ℝ|\\mathbb\s*\{?[RZN]\}?)(?:[_^]\{?\+\}?|⁺|₊)?"
     r"|\b[RZN](?:\^?\+|\^\{\+\}|⁺)(?=\s*(?:$|[,;$]))",
     "bounded": r"(?:(?:is|remains|stays|must be)\s+)?(?:bounded|finite)\b",
+    "big_sum": rf"(?:\\sum|[Σ∑])\s*(?:\\limits\s*)?_\s*(?:{_BRACED}|\([^()]*\)|[a-z]=[0-9]+|[a-z])",
+    "big_integral": r"(?:\\int(?![A-Za-z])|∫)\s*(?:\\limits\s*)?_?",
+    "binder": r"\b(?:[sS]um|add|[iI]nt|[iI]ntegral|[iI]ntegrate)(?=[(\[])",
+    "up_to": r"\.\.",
     "font": rf"\\(?:{_FONTS}|splitd?frac|boxed)\s*\{{|\{{\s*\\rm\b\s*",
     "layout": rf"{characters.INVISIBLE}|\\!|{_SIZES}|\\(?:tag|label)\{{[^{{}}]*\}}|\.doit\(\)"
     r"|\\(?:displaystyle|textstyle|nonumber|notag|limits)\b|[.:](?=\s*(?:$|\n|\$|\\\\|\\end|\\]))"
@@ -59,13 +63,16 @@ _PATTERNS = {
     "stray": r".",
 }
 _TOKEN = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _PATTERNS.items()))
+_DIFFERENTIAL = re.compile(
+    rf"(?P<differential>(?:d|\\(?:{_FONTS})\{{d\}})\s?(?:\\[a-z]+|xi|eta|tau|theta|phi|rho|[a-z{_GREEK}])(?![A-Za-z0-9(]))"
+)
 
 _TERMINALS = {
     mark: terminal
     for terminal, marks in {
         "SIGN": "+ - ±",
         "OPERATOR": "* / ^ $",
-        "COMPARE": "= < > <= >= != -> ∈ /. over",
+        "COMPARE": "= < > <= >= != -> ∈ /. over ..",
         "LOGIC": "&& ||",
         "POSTFIX": "' ! conjugate",
         "ATOM": "∂ ∇ √ ~ dot ddot lim .diff .subs",
@@ -114,6 +121,7 @@ class _Lexer:
         self.position = 0
         self.spaced = False
         self.separators = ""  # those seen since the last token: a comma, a line break or a gap
+        self.integrals = 0  # that still wait for their differential
         self.single = 0  # how many arguments of \frac12 are still to come
 
     def run(self) -> list[Token]:
@@ -121,7 +129,9 @@ class _Lexer:
             raise self.source.at(*lost.span()).error(
                 'a backslash was lost here. In Python write r"...", and in JSON write it twice.'
             )
-        while match := _TOKEN.match(self.text, self.position):
+        while match := (
+            self.integrals and _DIFFERENTIAL.match(self.text, self.position)
+        ) or _TOKEN.match(self.text, self.position):
             self.position = match.end()
             self.span = self.source.at(*match.span())
             read: Callable[[str], None] = getattr(self, str(match.lastgroup))
@@ -185,8 +195,11 @@ class _Lexer:
         if self.found and not self.separators:
             raise self.span.error(f"start a new line before {text.strip()}")
 
-    def python(self, _: str) -> None:
-        raise self.span.error(_PYTHON)
+    def python(self, text: str) -> None:
+        if not (re.fullmatch(r"[0-9]+j", text) and re.search(r"(?i)sum|∑", self.text)):
+            raise self.span.error(_PYTHON)
+        self.number(text[:-1])  # twice an index, and no imaginary number
+        self.name("j")
 
     def stray(self, text: str) -> None:
         if text in "`:@#" or (text == "." and self.text[self.position :][:1].isalpha()):
@@ -218,6 +231,45 @@ class _Lexer:
         self.separators = ""
         self.mark("<")
         self.name("oo")
+
+    def big_sum(self, text: str) -> None:
+        """With its index, start and step: n = 1, n odd, or n = 1, 3, 5, ..."""
+        below = re.sub(
+            rf"\\(?:{_FONTS}|substack|[lc]?dots|[ ,;\\])|[{{}}().…]", " ", text.partition("_")[2]
+        )
+        parity = re.search(r"(?:\b[a-z]\s+)?\b(odd|even)\b", below)
+        if parity:  # "n odd" keeps its n, unless the index is named elsewhere
+            named = "=" not in below and parity[0] != parity[1]
+            below = below.replace(parity[0], parity[0][:1] * named)
+        index = re.fullmatch(
+            r"\s*([a-z])\s*(?:(?:=|>=|≥|\\geq?)\s*([0-9]{1,4})\s*(?:,\s*([0-9]{1,4})[0-9,\s]*)?)?[,\s]*",
+            below,
+        )
+        if not index or (index[3] and int(index[3]) <= int(index[2])):
+            raise self.span.error("give the sum's index as n = 1, n odd, or n = 1, 3, 5, ...")
+        start = int(index[2] or 1)
+        step = 2 if parity else int(index[3]) - start if index[3] else 1
+        start += parity is not None and start % 2 != (parity[1] == "odd")
+        self.emit("ATOM", "sign", f"∑ {index[1]} {start} {step}")
+
+    def big_integral(self, text: str) -> None:
+        if not text.endswith("_"):
+            raise self.span.error(
+                "an integral is not supported in a problem. In an answer it needs its two limits."
+            )
+        self.emit("ATOM", "sign", "∫ _")
+        self.integrals += 1
+        self.single = 1
+
+    def differential(self, text: str) -> None:
+        self.integrals -= 1
+        self.emit("ATOM", "sign", "d " + respelled(_spelled(re.sub(r"^(d|.*?\})\s?\\?", "", text))))
+
+    def binder(self, text: str) -> None:
+        self.emit("ATOM", "sign", "∫" if text[0] in "iI" else "∑")
+
+    def up_to(self, text: str) -> None:
+        self.mark(text)
 
     def quoted_name(self, text: str) -> None:
         self.name(re.split("['\"]", text)[1])

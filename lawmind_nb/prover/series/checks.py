@@ -1,0 +1,214 @@
+"""The two checks, for an answer that holds sums, integrals or roots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from lawmind_nb.model import Problem, Relation, Solution
+from lawmind_nb.model.series import Root, named_roots, with_dummies
+from lawmind_nb.prover.growth import Pace
+from lawmind_nb.prover.numbers import Point, value_at
+from lawmind_nb.prover.polynomials import Undecided
+from lawmind_nb.prover.regularity import check_regularity
+from lawmind_nb.prover.residuals import residual
+from lawmind_nb.prover.series.identities import Identities
+from lawmind_nb.prover.series.indices import INDEX, divisors_of, every_term, exceptions, term_growth
+from lawmind_nb.prover.series.modewise import Mismatch, Modewise
+from lawmind_nb.prover.series.projection import sums_and_rest
+from lawmind_nb.prover.series.quadrature import Quadrature
+from lawmind_nb.prover.setting import Setting
+from lawmind_nb.prover.signs import sign_of
+from lawmind_nb.prover.singularities import criticals
+from lawmind_nb.prover.verdict import Check
+
+_POINTS = 6
+_LEIBNIZ = "Leibniz's rule for differentiating an integral, for continuous data."
+
+
+def check_relations(
+    problem: Problem, relations: Sequence[Relation], solution: Solution, setting: Setting
+) -> Check:
+    if len(solution) > 1 or not _has_plain_integrals(solution[0], problem):
+        return Check("undecided", fault="sums and integrals of this kind are beyond the prover")
+    u = with_dummies(solution[0])
+    identities = Identities(setting, Quadrature(setting))
+    modewise, undecided = Modewise(identities, {}), None
+    if fault := _term_with_no_value(u, setting):
+        return fault
+    for index, relation in enumerate(relations):
+        try:
+            for miss in modewise.mismatches(problem, relation, u):
+                if point := _witness(miss.own - miss.wanted, identities):
+                    return _refutation(problem, index, miss, point, _mistake(relation, miss, u))
+                undecided = undecided or Check("undecided", relation=index, residual=sp.nan)
+        except Undecided:
+            if point := _witness(residual(problem, relation, (u,)), identities, relation):
+                return Check("refuted", sp.nan, index, _shown(point, problem))
+            undecided = undecided or Check("undecided", relation=index, residual=sp.nan)
+    if undecided:
+        return undecided
+    cited = [
+        _completeness(modes.separation.x, modes.separation.low, modes.separation.high)
+        for modes in modewise.families.values()
+    ]
+    cited += [_LEIBNIZ] * any(
+        not i.free_symbols.isdisjoint(problem.variables) for i in u.atoms(sp.Integral)
+    )
+    assumed = sorted(identities.used | identities.quadrature.assumed, key=str)
+    return Check("proved", assumptions=tuple(assumed), rests_on=tuple(cited))
+
+
+def _completeness(x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> str:
+    return (
+        f"Sturm–Liouville theory: the eigenfunctions on {low} < {x} < {high} are complete, "
+        "so the sum converges to the solution in the mean."
+    ).replace("pi", "π")
+
+
+def _has_plain_integrals(u: sp.Expr, problem: Problem) -> bool:
+    """Between finite limits, with no singularity that moves: a kernel needs another proof."""
+    for integral in u.atoms(sp.Integral):
+        bound = [limit[0] for limit in integral.limits]
+        if any(len(limit) != 3 for limit in integral.limits) or integral.has(sp.oo, -sp.oo, sp.Sum):
+            return False
+        free = set(problem.variables) - set(bound)
+        rough = integral.function.atoms(
+            sp.Abs, sp.sign, sp.Heaviside, sp.DiracDelta, sp.Piecewise, sp.Max, sp.Min
+        )
+        parts = (*rough, *(c.part for c in criticals(integral.function)))
+        if any(part.has(*bound) and part.free_symbols & free for part in parts):
+            return False
+    return True
+
+
+def _term_with_no_value(u: sp.Expr, setting: Setting) -> Check | None:
+    for series in sums_and_rest(u)[0]:
+        for n, start, _ in series.limits:
+            try:
+                indices = exceptions(divisors_of(series.function), n, setting)[0]
+            except Undecided:
+                continue
+            if bad := sorted(index for index in indices if index >= start):
+                fault = (
+                    f"its term {n.name} = {bad[0]} divides by zero, and needs a formula of its own"
+                )
+                return Check("refuted", point=((sp.Symbol(n.name), sp.S(bad[0])),), fault=fault)
+    return None
+
+
+def _witness(
+    gap: sp.Expr, identities: Identities, relation: Relation | None = None
+) -> Point | None:
+    """A point at which the gap is surely not zero. Arbitrary data is given an example."""
+    if any(symbol.is_Dummy for symbol in gap.free_symbols):
+        return None
+    names = sorted({call.func for call in gap.atoms(AppliedUndef)}, key=str)
+    for k, name in enumerate(names, 2):
+        gap = gap.replace(name, lambda *z, k=k: sp.prod((a + k) ** 2 + a**3 for a in z))
+    gap = gap.replace(lambda e: isinstance(e, sp.Derivative | sp.Subs), lambda e: e.doit())
+    try:
+        gap = gap if gap.has(sp.Sum) else identities.with_symbols_for_integrals(gap)
+    except Undecided:
+        return None
+    if any(symbol.name.startswith("integral ") for symbol in gap.free_symbols):
+        return None
+    region = tuple(
+        f.gts - f.lts
+        for f in identities.used | identities.quadrature.assumed
+        if isinstance(f, sp.Gt | sp.Lt)
+    )
+    for point in islice(identities.setting.points(gap.free_symbols, region, simple=True), _POINTS):
+        if value_at(gap, point) is not None:
+            places = (pair for term in (relation.terms if relation else ()) for pair in term.at)
+            used = {s: value for s, value in point.items() if s in gap.free_symbols}
+            return used | {v: place.xreplace(point) for v, place in places} or point
+    return None
+
+
+def _shown(point: Point, problem: Problem) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+    return tuple(sorted(point.items(), key=lambda pair: pair[0] not in problem.variables))
+
+
+def _refutation(problem: Problem, index: int, miss: Mismatch, point: Point, fault: str) -> Check:
+    gap = miss.own - miss.wanted
+    if not miss.modes:
+        return Check("refuted", gap, index, _shown(point, problem))
+    where = ((sp.Symbol("n"), miss.modes[0][0].index or sp.S.Zero),)
+    return Check("refuted", gap, index, where, fault=fault)
+
+
+def _mistake(relation: Relation, miss: Mismatch, u: sp.Expr) -> str:
+    """What a marker would write beside it."""
+    shape = sp.Mul(*(shape for _, shape in miss.modes))
+    name = "the mean" if shape == 1 else f"the mode {named_roots(shape)[0]}"
+    own, wanted, gap = (
+        named_roots(sp.factor_terms(e))[0] for e in (miss.own, miss.wanted, miss.own - miss.wanted)
+    )
+    if not any(term.at for term in relation.terms):
+        what = "rate" if wanted == 0 else "factor"
+        return f"{name} does not satisfy the equation: its {what} is wrong"
+    if own == 0:
+        short = f": its coefficient is short by {wanted}" * _is_short(wanted)
+        return f"{name} is missing or wrong{short}"
+    if sums_and_rest(u)[1] != 0:  # the closed part may hold some of the mode too
+        return f"the coefficient of {name} is wrong" + f": it is off by {gap}" * _is_short(gap)
+    values = f": it is {own}, and should be {wanted}" * _is_short(own, wanted)
+    return f"the coefficient of {name} is wrong{values}"
+
+
+def _is_short(*expressions: sp.Expr) -> bool:
+    return all(len(str(e)) <= 50 and not e.has(sp.Integral) for e in expressions)
+
+
+def check_terms(problem: Problem, solution: Solution, setting: Setting) -> Check:
+    """The domain's rules, for the closed part and for each sum's term; and that no terms grow."""
+    sums, rest = sums_and_rest(with_dummies(solution[0]))
+    check = check_regularity(problem, (_without_integrals(rest),), setting)
+    assumed = set(check.assumptions)
+    for series in sums if check.outcome == "proved" else ():
+        found = term_growth(series, setting)
+        if found.pace == Pace.FASTER and found.sure:
+            point = next(setting.points(set(), simple=True))
+            fault = "its terms grow without bound, so the series diverges: the problem is ill-posed"
+            return Check("refuted", point=_shown(point, problem), fault=fault)
+        if found.pace > Pace.POWER:
+            return Check("undecided", fault="its terms may grow")
+        assumed |= {f for f in found.assumed if not f.has(*problem.variables, INDEX)}
+        for term in map(_without_integrals, every_term(series)):
+            indices = [s for s in term.free_symbols if s.is_Dummy and s.is_integer]
+            domain = replace(setting.domain, whole=(*setting.domain.whole, *indices))
+            plain = _without_tame_factors(term, setting)
+            regular = check_regularity(problem, (plain,), replace(setting, domain=domain))
+            of_index = any(fact.atoms(sp.Dummy) for fact in regular.assumptions)
+            if regular.outcome != "proved" or regular.lifetime or of_index:
+                return Check("undecided", fault=regular.fault or "its terms may not all be regular")
+            assumed |= {*regular.assumptions}
+    return replace(check, assumptions=tuple(sorted(assumed, key=str)))
+
+
+def _without_integrals(e: sp.Expr) -> sp.Expr:
+    """For regularity, an integral of continuous data is a bounded factor, and a root a number."""
+    e = e.xreplace({integral: sp.Dummy(real=True) for integral in e.atoms(sp.Integral)})
+    e = e.xreplace({call: sp.Dummy(real=True) for call in e.atoms(sp.legendre)})
+    return e.xreplace({root: sp.Dummy(positive=True) for root in e.atoms(Root)})
+
+
+def _without_tame_factors(term: sp.Expr, setting: Setting) -> sp.Expr:
+    """r^n and J[n](r) in a disc, and r^-n outside one, are smooth and bounded whatever n is."""
+
+    def is_tame(base: sp.Expr, order: sp.Expr) -> bool:
+        held = [v for v in setting.variables if sp.Tuple(base, order).has(v)]
+        if len(held) != 1 or order.has(*held) or base.diff(*held).has(*held):
+            return False
+        ends = [base.subs(*held, end) for end in setting.domain.ends(*held)]
+        sign = sign_of(order, setting).strict
+        fits = not sp.Tuple(*ends).has(sp.oo, -sp.oo) if sign > 0 else sign and 0 not in ends
+        return bool(fits) and sign_of(base, setting).strict > 0
+
+    tame = [p for p in term.atoms(sp.Pow) if not p.exp.is_number and is_tame(*p.args)]
+    calls = (c for c in term.atoms(sp.besselj, sp.besseli) if not c.args[0].is_number)
+    tame += [call for call in calls if is_tame(*call.args[::-1])]
+    return term.xreplace({e: sp.Dummy(positive=e.is_Pow or None, real=True) for e in tame})

@@ -1,0 +1,151 @@
+"""Identities that hold integrals, whole-number indices and roots."""
+
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from lawmind_nb.model import Relation
+from lawmind_nb.model.series import MU, Root
+from lawmind_nb.prover.polynomials import Undecided
+from lawmind_nb.prover.proof import Claim, Failure, prove
+from lawmind_nb.prover.series.quadrature import Quadrature, terms_in
+from lawmind_nb.prover.setting import Setting
+
+_PLACES = sp.symbols("place:6", cls=sp.Dummy)
+
+
+@dataclass
+class Identities:
+    setting: Setting
+    quadrature: Quadrature
+    used: set[sp.Basic] = field(default_factory=set)
+
+    def is_zero(self, e: sp.Expr) -> bool:
+        """True only for an identity, in which every integer dummy may have any value."""
+        if e == 0:
+            return True
+        e = self.with_symbols_for_integrals(e)
+        roots = {root: sp.Dummy("mu", positive=True) for root in e.atoms(Root)}
+        if e.has(sp.Sum, sp.nan, sp.zoo):
+            return False
+        e = e.xreplace(roots)
+        if self._holds(e):
+            return True
+        signs = product((1, -1), repeat=len(roots)) if roots else ()
+        return bool(roots) and all(self._holds(_on_roots(e, roots, choice)) for choice in signs)
+
+    def _holds(self, e: sp.Expr) -> bool:
+        dummies = [s for s in e.free_symbols if s.is_Dummy]
+        whole = (*self.setting.domain.whole, *(s for s in dummies if s.is_integer))
+        setting = replace(self.setting, domain=replace(self.setting.domain, whole=whole))
+        try:
+            used = prove(Claim(Relation(e, ()), (), setting))
+        except Failure:
+            return False
+        self.used |= {fact for fact in used if not fact.has(*dummies)}
+        return True
+
+    def with_symbols_for_integrals(self, e: sp.Expr) -> sp.Expr:
+        """Each is worked out, or else split into terms, of which equal ones get one symbol."""
+        integrals = [i for i in _outermost(e) if i.limits[-1][1:2] != i.limits[-1][2:]]
+        return e.xreplace(
+            dict.fromkeys(_outermost(e), sp.S.Zero)
+            | {i: self._named(i.function, i.limits) for i in integrals}
+        )
+
+    def _named(self, body: sp.Expr, limits: tuple[sp.Tuple, ...]) -> sp.Expr:
+        if any(len(limit) != 3 for limit in limits):
+            raise Undecided
+        variables, total = [limit[0] for limit in limits], sp.S.Zero
+        for shape, weight in terms_in(_apart(body, variables), *variables).items():
+            weight = self.with_symbols_for_integrals(weight)
+            if inner := [f for f in sp.Mul.make_args(shape) if isinstance(f, sp.Integral)]:
+                joined = shape / inner[0] * inner[0].function
+                total += weight * self._named(joined, (*inner[0].limits, *limits))
+            else:
+                total += weight * self._of_term(shape, limits)
+        return total
+
+    def _of_term(self, shape: sp.Expr, limits: tuple[sp.Tuple, ...]) -> sp.Expr:
+        for limit in limits:
+            others = tuple(other for other in limits if other is not limit)
+            if not sp.Tuple(*others).has(limit[0]):
+                value = self.quadrature.integral(shape, *limit)
+                if not value.has(sp.Integral):
+                    return self._named(value, others) if others else value
+        # Fubini: the order does not matter. A variable is known by its place in the data.
+        calls = sorted(shape.atoms(AppliedUndef), key=lambda call: call.name)
+        arguments = [argument for call in calls for argument in call.args]
+        ranked = sorted(
+            limits, key=lambda lim: next((n for n, a in enumerate(arguments) if a.has(lim[0])), 99)
+        )
+        names = {limit[0]: place for limit, place in zip(ranked, _PLACES, strict=False)}
+        key = sp.Tuple(shape, *ranked).xreplace(names)
+        key = key.replace(
+            lambda e: e.is_Function and not e.has(sp.Rel), lambda e: e.func(*map(sp.expand, e.args))
+        )
+        sign, first = (-1, -key[0]) if key[0].could_extract_minus_sign() else (1, key[0])
+        return sign * sp.Symbol(f"integral {sp.srepr(sp.Tuple(first, *key[1:]))}")
+
+
+def _outermost(e: sp.Basic) -> list[sp.Integral]:
+    if isinstance(e, sp.Integral):
+        return [e]
+    return [found for part in e.args for found in _outermost(part)]
+
+
+def _apart(body: sp.Expr, variables: list[sp.Symbol]) -> sp.Expr:
+    """sin(w (t - s)) by the addition theorem, so that t can leave the integral."""
+
+    def split(wave: sp.Expr) -> sp.Expr:
+        fixed, moving = sp.expand(wave.args[0]).as_independent(*variables, as_Add=True)
+        a, b = sp.Dummy(), sp.Dummy()
+        return sp.expand_trig(wave.func(a + b)).xreplace({a: fixed, b: moving})
+
+    return body.replace(
+        lambda e: e.func in (sp.sin, sp.cos, sp.sinh, sp.cosh) and e.has(*variables), split
+    )
+
+
+def _on_roots(e: sp.Expr, roots: dict[Root, sp.Symbol], signs: tuple[int, ...]) -> sp.Expr:
+    """Where a f + b g = 0, f is -b k and g is a k. For a sine and a cosine, k^2 is known."""
+    for (root, mu), sign in zip(roots.items(), signs, strict=True):
+        equation = root.equation.xreplace({MU: mu})
+        orders = [call.args[0] for call in equation.atoms(sp.besselj)]
+        if orders:
+            f, g = (sp.besselj(min(orders) + step, mu) for step in (0, 1))
+            e = in_two_orders(e, min(orders), mu)
+        else:
+            f, g = (
+                (sp.sinh(mu), sp.cosh(mu))
+                if equation.has(sp.sinh, sp.cosh, sp.tanh)
+                else (sp.sin(mu), sp.cos(mu))
+            )
+            waves = (wave for wave in e.atoms(f.func, g.func) if wave.has(mu))
+            if f.func == sp.sinh:
+                rates = {w: w.args[0] / mu for w in e.atoms(sp.exp)}
+                e = e.xreplace({w: (f + g) ** n for w, n in rates.items() if n.is_Integer})
+            e = e.xreplace({w: sp.expand_trig(w.func(sp.expand(w.args[0]))) for w in waves})
+        a, b = (sp.expand(equation).coeff(part) for part in (f, g))
+        if sp.expand(equation - a * f - b * g) == 0:
+            k = (
+                sp.Dummy()
+                if orders
+                else sign / sp.sqrt(a**2 + (b**2 if f.func == sp.sin else -(b**2)))
+            )
+            e = e.xreplace({f: -b * k, g: a * k})
+    return e
+
+
+def in_two_orders(e: sp.Expr, order: sp.Expr, z: sp.Expr) -> sp.Expr:
+    """Bessel functions at z, by their recurrence, in this order and the next."""
+
+    def lowered(n: sp.Expr) -> sp.Expr:
+        if n > order + 1:
+            return 2 * (n - 1) / z * lowered(n - 1) - lowered(n - 2)
+        return 2 * (n + 1) / z * lowered(n + 1) - lowered(n + 2) if n < order else sp.besselj(n, z)
+
+    calls = (c for c in e.atoms(sp.besselj) if c.args[1] == z and (c.args[0] - order).is_Integer)
+    return e.xreplace({call: lowered(call.args[0]) for call in calls})

@@ -1,0 +1,83 @@
+"""Sums that a student hands in."""
+
+import pytest
+
+import lawmind_nb as lm
+
+COLD = ["u_t = u_xx", "u(0,t) = 0", "u(pi,t) = 0"]
+INSULATED = ["u_t = u_xx", "u_x(0,t) = 0", "u_x(pi,t) = 0"]
+ROBIN = ["u_t = u_xx", "u(0,t) = 0", "u_x(1,t) + u(1,t) = 0", "u(x,0) = 1"]
+SAWTOOTH = "Sum(2 (-1)^(k+1)/k exp(-k^2 t) sin(k x), (k, 1, oo))"
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "Sum(4/(pi (2j+1)) exp(-(2j+1)^2 t) sin((2j+1) x), (j, 0, oo))",
+        "Sum(2 (1 - cos(n pi))/(n pi) exp(-n^2 t) sin(n x), (n, 1, oo))",
+        "sum(2*(1-(-1)^n)/(n*Pi)*exp(-n^2*t)*sin(n*x), n=1..infinity)",
+        "Sum[4/(n Pi) Exp[-n^2 t] Sin[n x], {n, 1, Infinity, 2}]",
+        r"\frac{4}{\pi}\sum_{m=1}^{\infty} \frac{e^{-(2m-1)^2 t}\sin((2m-1)x)}{2m-1}",
+        r"\sum_{n \text{ odd}} \frac{4}{n \pi} e^{-n^2 t}\sin(n x)",
+        r"\sum_{n=1,3,5,\ldots}^\infty \frac{4}{n \pi} e^{-n^2 t}\sin nx",
+        r"\sum_{n=1}^\infty \frac{2}{\pi} \left(\int_0^\pi \sin(nx)\,dx\right) e^{-n^2 t}\sin nx",
+    ],
+)
+def test_one_answer_in_every_notation(answer):
+    assert lm.verify(*COLD, "u(x,0) = 1", answer=answer).outcome == "proved"
+
+
+@pytest.mark.parametrize(
+    ("problem", "data", "answer", "finding"),
+    [
+        (COLD, "x", SAWTOOTH.replace("k^2", "k"), "its rate is wrong"),
+        (COLD, "x", f"{SAWTOOTH} + exp(-9t) sin(3x)", "sin(3*x) is wrong: it is off by 1"),
+        (COLD, "x", SAWTOOTH.replace("k, 1", "k, 2"), "sin(x) is missing"),
+        (COLD, "x", SAWTOOTH.replace("sin", "cos"), "u(0,t) = 0 fails"),
+        (COLD, "x", SAWTOOTH.replace("oo", "20"), "u(x,0) = x fails"),
+        (COLD, "1", "Sum(4/(n pi) exp(-n^2 t) sin(n x), (n, 1, oo))", "2/pi, and should be 0"),
+        (
+            INSULATED,
+            "x",
+            "Sum(2 ((-1)^n - 1)/(n^2 pi) exp(-n^2 t) cos(n x), (n, 1, oo))",
+            "the mean is missing",
+        ),
+        (
+            COLD,
+            "cos(x)",
+            "Sum(2n (1 + (-1)^n)/(pi (n^2 - 1)) exp(-n^2 t) sin(n x), (n, 1, oo))",
+            "n = 1 divides by zero",
+        ),
+        (
+            COLD,
+            "f(x)",
+            "Sum(Integral(f(s) sin(n s), (s, 0, pi))/pi exp(-n^2 t) sin(n x), (n, 1, oo))",
+            "coefficient of the mode sin(x) is wrong",
+        ),
+        (["u_t = -u_xx", *COLD[1:]], "x", SAWTOOTH.replace("-k^2", "k^2"), "ill-posed"),
+    ],
+)
+def test_a_wrong_sum_is_told_its_mistake(problem, data, answer, finding):
+    verdict = lm.verify(*problem, f"u(x,0) = {data}", answer=answer)
+    assert verdict.outcome == "refuted" and finding in repr(verdict)
+
+
+def test_a_mistake_in_one_far_term_is_not_proved():
+    answer = f"{SAWTOOTH} + exp(-1600 t) sin(40 x)/10^9"
+    assert lm.verify(*COLD, "u(x,0) = x", answer=answer).outcome == "refuted"
+
+
+def test_cases_stay_inside_their_integral():
+    tent = "Piecewise((s, s < 1), (0, True))"
+    answer = f"Sum(2/pi Integral({tent} sin(n s), (s, 0, pi)) exp(-n^2 t) sin(n x), (n, 1, oo))"
+    data = f"u(x,0) = {tent.replace('s,', 'x,').replace('s <', 'x <')}"
+    assert lm.verify(*COLD, data, answer=answer).outcome == "proved"
+
+
+def test_roots_are_given_by_their_equation():
+    weight = "4 (1 - cos(mu(n)))/(2 mu(n) - sin(2 mu(n)))"
+    answer = f"Sum({weight} exp(-mu(n)^2 t) sin(mu(n) x), (n, 1, oo))"
+    assert lm.verify(*ROBIN, answer=answer, roots={"mu": "tan(mu) = -mu"}).outcome == "proved"
+    assert lm.verify(*ROBIN, answer=answer, roots={"mu": "tan(mu) = mu"}).outcome != "proved"
+    with pytest.raises(lm.ProblemError, match="must hold it"):
+        lm.verify(*ROBIN, answer=answer, roots={"mu": "tan(x)"})
