@@ -13,6 +13,7 @@ import sympy as sp
 from lawmind_nb.core.options import Options, V
 from lawmind_nb.core.tree import OPERATORS
 from lawmind_nb.model import Problem, ProblemError, Solution, Values
+from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import MU, Root, without_poles
 from lawmind_nb.notation import read_expression
 
@@ -96,6 +97,8 @@ def read_options(options: Mapping[str, Any]) -> Options:
 
 def read_answer(answer: Any, problem: Problem, functions: tuple[str, ...] = ()) -> Solution:
     """One expression for each unknown, from one, a list or a mapping. ``u = `` may lead each."""
+    if len(problem.unknowns) == 1 and (implicit := _implicit(answer, problem, functions)):
+        return (implicit,)
     if isinstance(answer, Mapping):
         named = [(_name(name, problem), part) for name, part in answer.items()]
     else:
@@ -110,6 +113,28 @@ def read_answer(answer: Any, problem: Problem, functions: tuple[str, ...] = ()) 
     return tuple(
         _expression(dict(named)[name], problem, (), functions) for name in problem.unknowns
     )
+
+
+def _implicit(answer: Any, problem: Problem, functions: tuple[str, ...]) -> Implicit | None:
+    """An equation that holds the unknown elsewhere than alone on its left."""
+    (name,), u = problem.unknowns, sp.Symbol(problem.unknowns[0])
+    sides: list[Any] = []
+    if isinstance(answer, sp.Eq):
+        sides = [side.replace(sp.Function(name), lambda *_: u) for side in answer.args]
+    elif isinstance(answer, str):
+        arguments = r"\s*,\s*".join(re.escape(v.name) for v in problem.variables)
+        text = re.sub(
+            rf"\b{re.escape(name)}[(\[]\s*{arguments}\s*[)\]]", name, answer.strip(" $\n")
+        )
+        if text.startswith("Eq(") and text.endswith(")"):
+            sides = _split_at_commas(text[3:-1])
+        elif len(_EQUALS.findall(text)) == 1 and _LEFT_SIDE.match(text):
+            sides = _EQUALS.split(text)
+    if len(sides) != 2 or re.match(rf"\s*\\?{re.escape(name)}\s*(\\left)?\([^()]*,", str(sides[0])):
+        return None
+    left, right = (_expression(side, problem, (name,), functions) for side in sides)
+    explicit = left == u and not right.has(u)
+    return None if explicit or not (left - right).has(u) else Implicit(u, left, right)
 
 
 def with_roots(solution: Solution, roots: Mapping[Any, Any], problem: Problem) -> Solution:

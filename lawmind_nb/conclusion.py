@@ -4,6 +4,7 @@ from lawmind_nb.core.events import Stopped
 from lawmind_nb.model import Problem, Solution, Values
 from lawmind_nb.prover import Verdict, merged
 from lawmind_nb.prover.checks import check_domain
+from lawmind_nb.prover.forms import form_of
 from lawmind_nb.prover.uniqueness import uniqueness
 
 
@@ -32,4 +33,5 @@ def conclusion(
         uniqueness=others.sentence,
         another=others.another,
         rests_on=verdict.rests_on,
+        form=form_of(problem, solution),
     )

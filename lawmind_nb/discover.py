@@ -1,16 +1,17 @@
 """The one generator behind every search."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from lawmind_nb.algebra.tidy import polish
 from lawmind_nb.conclusion import conclusion
 from lawmind_nb.core.checks import OutOfBudget
-from lawmind_nb.core.events import Accepted, Checked, Event, Seeded, Started, Stopped
+from lawmind_nb.core.events import Event, Started, Stopped
 from lawmind_nb.core.exhaustive import exhaustive
 from lawmind_nb.core.loop import Stream, free_constants, grow, then
 from lawmind_nb.core.options import Options
@@ -19,13 +20,14 @@ from lawmind_nb.guided.screen import NumericScreen
 from lawmind_nb.guided.strategy import guided
 from lawmind_nb.model import Problem
 from lawmind_nb.model.boundaries import boundaries
-from lawmind_nb.notation import relation_text
+from lawmind_nb.model.implicit import Implicit
+from lawmind_nb.model.series import BINDERS
+from lawmind_nb.progress import Progress
 from lawmind_nb.prover import check_conditions, prove_zero
+from lawmind_nb.prover.forms import form_of
 from lawmind_nb.prover.uniqueness import uniqueness
 from lawmind_nb.reductions.goals import Goals
 from lawmind_nb.reductions.table import TABLE, Table
-
-_NO_SERIES = ", and none was found. Try a finite sum of modes that do fit."
 
 
 def discover(problem: Problem, options: Options, table: Table = TABLE) -> Iterator[Event]:
@@ -40,8 +42,8 @@ def discover(problem: Problem, options: Options, table: Table = TABLE) -> Iterat
         run = Run(problem, options, partial(exhaustive, options), NumericScreen, polish)
         held = dict(problem.parameters)
         solutions = (e for data in boundaries(problem)[:1] for e in grow(run, problem, data, held))
-    stream = then(_wanted(run, solutions), partial(free_constants, run))
-    progress = _Progress(problem, options.closed_form)
+    stream = then(_wanted(run, solutions), partial(_with_constants, run))
+    progress = Progress(problem, options.closed_form)
     try:
         while True:
             with np.errstate(all="ignore"):  # poles and overflows come out as nan, and are dropped
@@ -58,7 +60,7 @@ def discover(problem: Problem, options: Options, table: Table = TABLE) -> Iterat
     elif options.skip:
         yield Stopped("not found", "No further distinct solution was found.")
     else:
-        yield progress.failure("No closed form is within reach of the insertions.")
+        yield progress.failure("No exact solution is within reach of the search.")
 
 
 def _wanted(run: Run, stream: Stream) -> Stream:
@@ -78,9 +80,31 @@ def _wanted(run: Run, stream: Stream) -> Stream:
                 return
 
 
+def _with_constants(run: Run, state: State) -> Stream:
+    """A family gets every constant that can be freed, unless a number of them was asked for."""
+    plain = not sp.Tuple(*state.solution).has(Implicit, *BINDERS, AppliedUndef)
+    if plain and not run.options.constants and form_of(run.problem, state.solution) == "family":
+        run = replace(run, options=replace(run.options, constants="all"))
+    return free_constants(run, state)
+
+
 def _differ(one: State, other: State) -> bool:
     pairs = zip(one.solution, other.solution, strict=True)
+    if not one.problem.conditions:  # two families with one shape are one, whatever their signs
+        return _shape(one) != _shape(other)
     return any(prove_zero(a - b).outcome == "refuted" for a, b in pairs)
+
+
+def _shape(state: State) -> set[object]:
+    """The functions and the powers in which the variables stand."""
+    parts = (
+        p
+        for p in sp.Tuple(*state.solution).atoms(sp.Function, sp.Pow)
+        if p.has(*state.problem.variables)
+    )
+    return {(p.base.func, p.exp) if p.is_Pow else p.func for p in parts} | {
+        *(u.is_Add for u in state.solution)
+    }
 
 
 def _solved(state: State, options: Options) -> Stopped:
@@ -106,55 +130,3 @@ def _looks_exact(state: State) -> bool:
             Candidate((), stage.forest, state.constants), state.problem.conditions
         )
     return not any(misfit > TOLERANCE for misfit in misfits)
-
-
-@dataclass
-class _Progress:
-    """How far a search got, for the message with which it fails."""
-
-    problem: Problem
-    closed_form: bool
-    whole: bool = True
-    furthest: Accepted | None = None
-    defeat: int | None = None  # the last condition to reject a solution of the equations
-    fault: str = ""  # why the domain rejected the last candidate that met the conditions
-    unproved: bool = False
-
-    def note(self, event: Event) -> None:
-        if isinstance(event, Seeded):
-            self.whole = event.problem is self.problem
-        elif isinstance(event, Accepted) and event.whole:
-            if self.furthest is None or len(event.held) < len(self.furthest.held):
-                self.furthest = event
-        elif isinstance(event, Checked) and self.whole:
-            self.unproved |= event.method == "symbolic" and event.outcome == "undecided"
-            if event.fault:
-                self.fault = event.fault
-            elif event.check == "conditions" and event.outcome == "refuted":
-                self.defeat = event.relation
-
-    def failure(self, reason: str) -> Stopped:
-        if self.unproved and not self.fault:
-            reason = "A candidate fits at every sample point, but no proof of it was found."
-        if self.furthest is not None and self.furthest.held:
-            values = ", ".join(f"{name} = {value}" for name, value in self.furthest.held)
-            reason += f" There is a proved solution for {values}. Try numbers for the coefficients"
-            reason += ', or conditions="reference".'
-        elif self.fault:
-            reason = "" if self.unproved or "ill-posed" in self.fault else f"{reason} "
-            reason += f"A candidate meets the equation and the conditions, but {self.fault}."
-        elif self.defeat is not None:
-            condition = self.problem.conditions[self.defeat]
-            text = relation_text(self.problem, condition)
-            reason += f" The best candidate solves the equation but fails {text}."
-            if all(condition not in start.own for start in boundaries(self.problem)[:1]):
-                reason += " Data that does not fit its boundaries usually needs an infinite series"
-                reason += ", which closed_form=True rules out." if self.closed_form else _NO_SERIES
-        elif not boundaries(self.problem):
-            reason += " Data on a curve or at a point is not supported as a start."
-            reason += " Add a condition that fixes one variable, such as u(x,0) = ...."
-        elif not self.unproved:
-            reason += " Try simpler data, or check an answer of your own with verify()."
-        return Stopped(
-            "unproved" if self.unproved else "not found", reason, last_verified=self.furthest
-        )

@@ -12,9 +12,11 @@ from sympy.printing.str import StrPrinter
 from lawmind_nb.core.events import Accepted, Status, Stopped
 from lawmind_nb.model import Problem, Solution, Values
 from lawmind_nb.model.defaults import default_values
-from lawmind_nb.model.series import Form, form_of, named_roots
+from lawmind_nb.model.implicit import Implicit, as_equation
+from lawmind_nb.model.series import named_roots
 from lawmind_nb.notation import relation_text
 from lawmind_nb.prover import ConditionsHold, Outcome, Verdict
+from lawmind_nb.prover.forms import Form
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
 
@@ -68,8 +70,8 @@ class Result:
 
     @property
     def form(self) -> Form | None:
-        """ "closed", "series" or "integral"; None unless solved."""
-        return form_of(self._proved()) if self else None
+        """What kind of answer it is, such as "closed" or "series". None unless solved."""
+        return self.stopped.form
 
     @property
     def roots(self) -> dict[str, sp.Expr]:
@@ -316,7 +318,8 @@ def _by_unknown(problem: Problem, solution: Solution) -> dict[str, str]:
 
 
 def _with_names(problem: Problem, solution: Solution) -> tuple[sp.Tuple, dict[str, sp.Expr]]:
-    return named_roots(sp.Tuple(*solution), (symbol.name for symbol, _ in problem.parameters))
+    shown = sp.Tuple(*map(as_equation, solution))
+    return named_roots(shown, (symbol.name for symbol, _ in problem.parameters))
 
 
 def _by_name(problem: Problem, values: Values) -> dict[str, str]:
@@ -329,7 +332,12 @@ def _equalities(problem: Problem, values: Values) -> str:
 
 def _stated(problem: Problem, solution: Solution) -> list[str]:
     arguments = ", ".join(map(str, problem.variables))
-    lines = [f"{u}({arguments}) = {e}" for u, e in _by_unknown(problem, solution).items()]
+    lines = [
+        _text(problem, as_equation(e), read=True).replace("==", "=")
+        if isinstance(e, Implicit)
+        else f"{u}({arguments}) = {text}"
+        for (u, text), e in zip(_by_unknown(problem, solution).items(), solution, strict=True)
+    ]
     roots = _with_names(problem, solution)[1].items()
     return lines + [
         f"{name}(n) is the n-th positive root of {_text(problem, e)} = 0." for name, e in roots

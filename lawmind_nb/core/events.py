@@ -16,6 +16,7 @@ import sympy as sp
 from lawmind_nb.core.options import Options
 from lawmind_nb.core.tree import Forest, Insertion
 from lawmind_nb.model import Problem, Solution, Values
+from lawmind_nb.prover.forms import Form
 from lawmind_nb.prover.verdict import ConditionsHold, Outcome
 
 Status = Literal["solved", "unproved", "not found", "timeout"]
@@ -130,6 +131,7 @@ class Stopped:
     uniqueness: str = ""  # one sentence on other solutions
     another: Solution | None = None  # a second one, proved
     rests_on: tuple[str, ...] = ()  # the theorems that the proof cites
+    form: Form | None = None
 
 
 Event = (

@@ -17,7 +17,7 @@ Schedule = Callable[[State], Sequence[Stage]]  # the next stage, then any to try
 
 _OPEN_CHOICES = 4  # first stages that are followed up, where the data allows many
 # SymPy would read E, I, N, O, Q and S as its own.
-_CONSTANTS = (*"ABCDFGHJKLMPRTUVWXYZ", *(f"C{n}" for n in range(1, 99)))
+CONSTANTS = (*"ABCDFGHJKLMPRTUVWXYZ", *(f"C{n}" for n in range(1, 99)))
 
 
 def stage_loop(run: Run, stages: Sequence[Stage], schedule: Schedule) -> Stream:
@@ -107,9 +107,9 @@ def _by_reference_rule(run: Run, state: State) -> Stream:
 def free_constants(run: Run, state: State) -> Stream:
     """One stage for each free constant, until there are enough or no more can be found."""
     wanted = run.options.constants
-    for symbol in unused(state.problem, _CONSTANTS):
+    for symbol in (s for s in unused(state.problem, CONSTANTS) if s not in state.constants):
         stage = Stage(state, "constant", symbol, "brief" if wanted == "all" else "full")
-        if len(state.constants) == wanted:
+        if wanted != "all" and len(state.constants) >= wanted:
             break
         if (reached := (yield from first(stage_loop(run, [stage], last)))) is None:
             break

@@ -1,6 +1,7 @@
 """Expressions as NumPy functions. The tree is walked: no source text is made or run."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -10,8 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.core.events import Stopped
+from lawmind_nb.drawing.integrals import integrated, solved, symbols_only, with_factor_inside
 from lawmind_nb.drawing.sums import Evaluator
-from lawmind_nb.model.series import BINDERS, Root
+from lawmind_nb.model.implicit import Implicit
+from lawmind_nb.model.series import Root
 
 Array = NDArray[Any]
 
@@ -31,7 +34,7 @@ def numpy_function(
     if arbitrary := sorted(str(name) for name, given in calls.items() if given is None):
         name = arbitrary[0]
         raise ValueError(f"{name} is an arbitrary function. Give one, as in {name}=np.cos.")
-    summed = Evaluator(_evaluate, terms) if terms or expression.has(*BINDERS, Root) else None
+    summed = Evaluator(_evaluate, terms) if terms or expression.has(sp.Sum, Root) else None
     if missing := sorted(map(str, expression.free_symbols - set(symbols))):
         raise ValueError(f"No value is given for {', '.join(missing)}.")
 
@@ -58,6 +61,9 @@ def within_lifetime(expression: sp.Expr, stopped: Stopped) -> sp.Expr:
         if isinstance(f, sp.Gt | sp.Lt)
         and f.free_symbols <= sp.Tuple(*stopped.lifetime).free_symbols
     ]
+    if isinstance(expression, Implicit):  # the lifetime may be in terms of the answer itself
+        facts = tuple(f.xreplace({expression.unknown: expression}) for f in stopped.lifetime)
+        stopped = replace(stopped, lifetime=facts)
     members = [sp.Ne(constant, value) for constant, value in stopped.constants]
     ended = sp.And(sp.Not(sp.And(*stopped.lifetime)), *assumed, sp.Not(sp.Or(*members)))
     return sp.Piecewise((sp.nan, ended), (expression, True), evaluate=False)
@@ -87,6 +93,10 @@ def _compute(node: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
         return _called(known[node.func], *(_evaluate(argument, known) for argument in node.args))
     if isinstance(node, sp.Subs | sp.Derivative):
         return _slope(node, known)
+    if node.is_Mul and (whole := with_factor_inside(node)) is not None:
+        return _evaluate(whole, known)
+    if isinstance(node, sp.Integral | Implicit):
+        return (solved if isinstance(node, Implicit) else integrated)(node, known, _evaluate)
     if isinstance(node, sp.Piecewise):
         values, cases = zip(*([_evaluate(p, known) for p in arm] for arm in node.args), strict=True)
         return np.select(cases, values, np.nan)
@@ -116,7 +126,7 @@ def _called(function: Callable[..., Any], *arguments: Array) -> Any:
 
 def _slope(node: sp.Basic, known: dict[sp.Basic, Any]) -> Any:
     """A derivative of an arbitrary function, by differences of fourth order."""
-    fresh = {s: v for s, v in known.items() if s.is_Symbol is True or not isinstance(s, sp.Expr)}
+    fresh = symbols_only(known)
     if isinstance(node, sp.Subs):
         places = {s: _evaluate(p, known) for s, p in zip(node.variables, node.point, strict=True)}
         return _evaluate(node.expr, fresh | places)
@@ -178,7 +188,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     "StrictLessThan": np.less,
     "GreaterThan": np.greater_equal,
     "StrictGreaterThan": np.greater,
-    **{name: getattr(np, name) for name in ("exp", "log", "sign", "conjugate")},
+    **{name: getattr(np, name) for name in ("exp", "log", "sign", "conjugate", "floor")},
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("tan", "sinh", "cosh")},
     **{f"a{name}": _from_below(getattr(np, f"arc{name}")) for name in ("sin", "cos", "tanh")},

@@ -14,6 +14,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from lawmind_nb.drawing.integrals import symbols_only
 from lawmind_nb.model.series import BINDERS, MU, Root
 
 Array = NDArray[Any]
@@ -127,9 +128,7 @@ class Evaluator:
 
     def _bound(self, e: sp.Expr, known: Known) -> Scaled:
         """Each bound variable gets an axis in front of all that are in use."""
-        inner = {
-            s: v for s, v in known.items() if s.is_Symbol is True or not isinstance(s, sp.Expr)
-        }
+        inner = symbols_only(known)
         outer, weights = self._axes, []
         for variable, low, high in reversed(e.limits):
             self._axes += 1

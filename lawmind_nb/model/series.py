@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import count
-from typing import Any, Literal
+from typing import Any
 
 import sympy as sp
 
-Form = Literal["closed", "series", "integral"]
 MU = sp.Symbol("(mu)")  # the unknown of a root's equation; nobody can type this name
 BINDERS = (sp.Sum, sp.Integral)
 
@@ -60,11 +59,6 @@ def in_steps(e: sp.Expr) -> sp.Expr:
         return total
 
     return e.replace(sp.Piecewise, joined)
-
-
-def form_of(solution: Iterable[sp.Expr]) -> Form:
-    whole = sp.Tuple(*solution)
-    return "series" if whole.has(sp.Sum) else "integral" if whole.has(sp.Integral) else "closed"
 
 
 def named_roots(e: sp.Basic, taken: Iterable[str] = ()) -> tuple[sp.Basic, dict[str, sp.Expr]]:

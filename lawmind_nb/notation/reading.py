@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from lawmind_nb.model import Domain, Problem, ProblemError, Relation
 from lawmind_nb.model.inference import with_domain
 from lawmind_nb.notation import limits
-from lawmind_nb.notation.evaluation import vectors
+from lawmind_nb.notation.evaluation import calls, vectors
 from lawmind_nb.notation.evaluation.products import read_product
 from lawmind_nb.notation.evaluation.ranges import read_ranges
 from lawmind_nb.notation.evaluation.relations import read_relations
@@ -105,10 +105,14 @@ def read_expression(
     source = inputs.source(
         given.replace("\n", " ") if isinstance(given, str) else given, "Expression"
     )
-    nodes = grammar.parse(source)
-    if len(nodes) != 1:
+    nodes = list(grammar.parse(source))
+    if nodes:
+        nodes[0] = _without_left_side(nodes[0], problem)
+    # "... for x > t, ... otherwise" is a list of cases with its braces left out.
+    in_cases = len(nodes) > 3 and nodes[0].kind == "sum" and nodes[1].kind != "sum"
+    if len(nodes) != 1 and not in_cases:
         raise (nodes[1].span if nodes else source).error("give one expression.")
-    node = _without_left_side(nodes[0], problem)
+    node = Node("group", "{", source, tuple(nodes)) if in_cases else nodes[0]
     variables = problem.variables if problem else sp.symbols([*CARTESIAN, "t"])
     words = Vocabulary(
         variables=[variable.name for variable in variables],
@@ -127,7 +131,7 @@ def read_expression(
     scope = Scope(
         words, Terms((), tuple(variables)), read_product, problem and problem.time, binders=True
     )
-    value = scope.value(node)
+    value = calls.cases(scope, node) if in_cases else scope.value(node)
     if vectors.is_vector(value) or value.has(sp.zoo, sp.nan):
         raise node.span.error("this has no finite value.")
     for unknown in problem.unknowns if problem else ():

@@ -16,6 +16,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from lawmind_nb.model import ProblemError
+from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import Root
 from lawmind_nb.notation import limits
 from lawmind_nb.notation.evaluation import algebra
@@ -60,6 +61,7 @@ _RESERVED = {
     "Sum",
     "Integral",
     "Root",
+    "Implicit",
 }
 
 
@@ -213,6 +215,8 @@ def _call(head: Any, parts: list[Any]) -> sp.Basic:
         ):
             raise ProblemError(f"{head} needs a variable and its two limits.")
         return getattr(sp, head)(_operand(parts[0]), *ranges)
+    if head == "Implicit" and len(parts) == 3 and _operand(parts[0]).is_Symbol:
+        return Implicit(*map(_operand, parts))
     if head == "Root" and len(parts) == 2:
         return Root(*map(_operand, parts))
     if head == "Derivative":

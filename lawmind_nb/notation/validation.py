@@ -29,24 +29,11 @@ def validate(problem: Problem, spans: Sequence[Span]) -> None:
             )
     if len(problem.equations) < len(problem.unknowns):
         raise spans[0].error(f"each of {', '.join(problem.unknowns)} needs an equation.")
-    if not problem.conditions:
-        raise ProblemError(_what_to_add(problem))
     conditions = list(zip(problem.conditions, spans[len(problem.equations) :], strict=True))
     solved = {relation: _solved(relation) for relation in problem.conditions}
     for (later, span), (earlier, other) in permutations(reversed(conditions), 2):
         if _contradicts(problem, solved[earlier], solved[later]):
             raise span.error(f"this contradicts {other}.")
-
-
-def _what_to_add(problem: Problem) -> str:
-    start = problem.time or problem.variables[-1]
-    place = ",".join("0" if v == start else v.name for v in problem.variables)
-    data = next((f"sin({v})" for v in problem.variables if v != start), "1")
-    kind = "an initial condition" if problem.time else "boundary conditions"
-    return (
-        f"The problem has no conditions, and the search starts from one. "
-        f"Add {kind}, such as {problem.unknowns[0]}({place}) = {data}."
-    )
 
 
 def _check_finite(relation: Relation) -> None:

@@ -261,7 +261,9 @@ class Branches(Polynomials, ABC):
         for index, e in self.exponents(max(term)).items():
             single = self.single(index)
             if e % 2 and not self._generator_sign(index)[0] and self.is_real(single):
-                raise Split(self.export(self._without_logs(self.value(index))))
+                if (plain := self._without_logs(value := self.value(index))) is not value:
+                    self.decide(plain)
+                raise Split(self.export(plain))
         raise Undecided
 
     def known_sign(self, poly: Poly) -> int:

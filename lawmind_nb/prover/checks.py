@@ -7,17 +7,23 @@ from itertools import islice
 from typing import Literal
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from lawmind_nb.model import Domain, Problem, Relation, Solution, Values
+from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import BINDERS, Root
 from lawmind_nb.prover.assumptions import readable, real_form
+from lawmind_nb.prover.implicit import check_extent, check_implicit
+from lawmind_nb.prover.integrals.checks import check_convergence, check_integrals, point_mass
 from lawmind_nb.prover.numbers import value_at
 from lawmind_nb.prover.proof import Claim, Failure, holds, prove
-from lawmind_nb.prover.regularity import check_regularity
+from lawmind_nb.prover.regularity import check_regularity, earliest
 from lawmind_nb.prover.residuals import residual_in
 from lawmind_nb.prover.series.checks import check_relations, check_terms
 from lawmind_nb.prover.setting import Setting
+from lawmind_nb.prover.singularities import criticals
 from lawmind_nb.prover.verdict import Check, Verdict
+from lawmind_nb.prover.weak import check_weak
 
 Constants = Mapping[sp.Symbol, sp.Expr]
 
@@ -59,8 +65,12 @@ def check_equations(
 ) -> Check:
     """Check every equation. Free constants stay symbolic, and may be taken to be near values."""
     setting = _setting(problem, solution, _exact(constants))
+    if not constants and (weak := _weak(problem, solution)):
+        return _with_assumptions(weak[0], problem, solution, setting)
     claims = [Claim(equation, solution, setting) for equation in problem.equations]
     check = _check_while_it_lasts(problem, claims, _exact(constants))
+    if check.outcome != "proved" and not problem.conditions:
+        check = _where_positive(problem, claims, _exact(constants)) or check
     return _with_assumptions(check, problem, solution, setting)
 
 
@@ -70,6 +80,10 @@ def check_conditions(
     """Check every condition, and then those that the domain sets, with the constants' values."""
     values = _exact(constants)
     setting = _setting(problem, solution, values)
+    if not problem.conditions:
+        return Check("proved", singular=_singular(problem, solution, setting))
+    if not constants and (weak := _weak(problem, solution)):
+        return _with_assumptions(weak[1], problem, solution, setting)
     claims = [Claim(condition, solution, setting, values) for condition in problem.conditions]
     typed = _check_while_it_lasts(problem, claims, values)
     if typed.outcome == "refuted":
@@ -89,7 +103,45 @@ def _regularity(problem: Problem, solution: Solution, whole: tuple[sp.Symbol, ..
     setting = Setting(
         problem.variables, dict(problem.parameters), replace(problem.domain, whole=whole)
     )
-    return (check_terms if _is_series(solution) else check_regularity)(problem, solution, setting)
+    if isinstance(solution[0], Implicit):
+        check = check_extent(problem, solution[0], setting)
+        return replace(check, lifetime=earliest([*check.lifetime], setting))
+    if not _is_series(solution):
+        return check_regularity(problem, solution, setting)
+    series = sp.Tuple(*solution).has(sp.Sum, Root)
+    return (check_terms if series else check_convergence)(problem, solution, setting)
+
+
+@lru_cache(maxsize=16)  # one proof serves both checks
+def _weak(problem: Problem, solution: Solution) -> tuple[Check, Check] | None:
+    plain = not sp.Tuple(*solution).has(*BINDERS, Implicit, AppliedUndef)
+    return check_weak(problem, solution, Setting.of(problem, {})) if plain else None
+
+
+def _where_positive(problem: Problem, claims: list[Claim], constants: Constants) -> Check | None:
+    """With no conditions there is no domain to keep to, and a root may need a positive variable."""
+    setting, whole = claims[0].setting, sp.Tuple(*claims[0].solution)
+    free = [v for v in problem.variables if setting.domain.ends(v) == (-sp.oo, sp.oo)]
+    # A pole alone does no harm, unless an arctangent leaps there.
+    parts = [c.part for c in criticals(whole) if c.kind != "pole" or whole.has(sp.atan)]
+    free = [v for v in free if sp.Tuple(*parts).has(v)]
+    free += [c for c in constants if any(c in i.limits[-1] for i in whole.atoms(sp.Integral))]
+    if not free:
+        return None
+    domain = replace(setting.domain, lower=(*setting.domain.lower, *((v, sp.S.Zero) for v in free)))
+    narrowed = [replace(claim, setting=replace(setting, domain=domain)) for claim in claims]
+    check = _check_while_it_lasts(problem, narrowed, constants)
+    facts = (*check.assumptions, *(sp.Gt(v, 0) for v in free))
+    return replace(check, assumptions=facts) if check.outcome == "proved" else None
+
+
+def _singular(problem: Problem, solution: Solution, setting: Setting) -> tuple[sp.Expr, ...]:
+    """Where an answer to an equation alone may fail to be smooth. Nothing is claimed there."""
+    whole = sp.Tuple(*solution)
+    known = {*problem.variables, *whole.free_symbols}
+    parts = (c for c in criticals(whole) if c.part.has(*problem.variables))
+    plain = (c for c in parts if c.part.free_symbols <= known and not c.part.has(sp.Integral))
+    return tuple(dict.fromkeys(c.part for c in plain if not c.clearance(setting).strict))
 
 
 def _with_assumptions(
@@ -159,11 +211,11 @@ def _is_series(solution: Solution) -> bool:
 
 def _check_while_it_lasts(problem: Problem, claims: list[Claim], constants: Constants) -> Check:
     """What an answer does after it has blown up refutes nothing."""
-    if claims and _is_series(claims[0].solution):
+    if claims and sp.Tuple(*claims[0].solution).has(*BINDERS, Root, Implicit):
         solution = tuple(u.xreplace(claims[0].fixed) for u in claims[0].solution)
-        return check_relations(problem, [c.relation for c in claims], solution, claims[0].setting)
+        return _check_form(problem, [c.relation for c in claims], solution, claims[0].setting)
     check = _check(claims)
-    if check.outcome == "proved":
+    if check.outcome == "proved" or not problem.conditions:
         return check
     setting = claims[0].setting
     member = tuple(u.xreplace(constants) for u in claims[0].solution)
@@ -175,12 +227,31 @@ def _check_while_it_lasts(problem: Problem, claims: list[Claim], constants: Cons
     return _check([replace(claim, setting=replace(setting, domain=domain)) for claim in claims])
 
 
+def _check_form(
+    problem: Problem, relations: list[Relation], solution: Solution, setting: Setting
+) -> Check:
+    if sp.Tuple(*solution).has(Implicit):
+        if len(solution) > 1 or not isinstance(solution[0], Implicit):
+            return Check("undecided", fault="implicit answers to a system are beyond the prover")
+        return check_implicit(problem, relations, solution[0], setting)
+    if sp.Tuple(*solution).has(sp.Sum, Root):
+        return check_relations(problem, relations, solution, setting)
+    check = check_integrals(problem, relations, solution, setting)
+    if check.outcome == "undecided" and problem.conditions:  # working them out may settle it
+        worked = check_relations(problem, relations, solution, setting)
+        return check if worked.outcome == "undecided" else worked
+    return check
+
+
 def _check(claims: list[Claim]) -> Check:
     used, undecided = [], None
     for index, claim in enumerate(claims):
         try:
             used.append(prove(claim))
         except Failure as failure:
+            if mass := point_mass(claim):
+                used.append({*mass.assumptions})
+                continue
             solution = tuple(u.xreplace(claim.fixed) for u in claim.solution)
             rest = real_form(residual_in(claim.setting.variables, claim.relation, solution))
             point = _counterexample(claim, failure, solution, rest)

@@ -69,3 +69,12 @@ def seen_to_grow(
     rising = (p for p in points if size(p, _NEARER) > 2 * size(p, _NEAR) > 0)
     point = next(rising, points[0] if sure and points else None)
     return point and {**point, variable: place.xreplace(point)}
+
+
+def limit(e: sp.Expr, setting: Setting) -> tuple[sp.Expr, set[sp.Basic]]:
+    """As SMALL goes to 0, and what that assumes. Raises `Undecided` if there is no finite one."""
+    try:
+        algebra = algebra_for(setting, UNIT, True, False, ())
+        return algebra.export(algebra.limit(algebra.convert(e, {}))).doit(), algebra.used
+    except (Split, Singular, Unbounded, Finer, RecursionError):
+        raise Undecided from None

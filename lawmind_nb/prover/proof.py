@@ -157,7 +157,7 @@ class _Attempt:
         side = self.claim.setting.domain.side(variable, place)
         if place.is_infinite:
             near = self._scope(algebra, ((variable, -side / SMALL), *others))
-            return {} if algebra.jumps else algebra.limit(algebra.convert(expression, near))
+            return {} if algebra.jumps else _far_limit(algebra, expression, near)
         try:
             scope = self._scope(algebra, term.at)
             value = algebra.convert(expression, scope)
@@ -276,6 +276,19 @@ class _Attempt:
         for total in totals.values():
             restricted = algebra.convert(algebra.export(total), scope)
             self._check_jumps(algebra, restricted, (*on, (x, algebra.export(root).doit())))
+
+
+def _far_limit(algebra: Limits, e: sp.Expr, near: Scope) -> Poly:
+    """Terms that each have a limit need not be compared with each other."""
+    try:
+        return algebra.limit(algebra.convert(e, near))
+    except Undecided:
+        if not e.is_Add:
+            raise
+    try:
+        return add(*(algebra.limit(algebra.convert(term, near)) for term in e.args))
+    except Unbounded:
+        raise Undecided from None
 
 
 def _powers(scope: Scope, variable: sp.Symbol) -> list[tuple[sp.Basic, sp.Expr, Poly]]:

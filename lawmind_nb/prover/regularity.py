@@ -13,7 +13,7 @@ import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.model import Problem, Relation, Solution
+from lawmind_nb.model import Problem, Relation, Solution, Values
 from lawmind_nb.model.boundaries import boundaries
 from lawmind_nb.model.equations import places
 from lawmind_nb.prover.ends import check_ends
@@ -44,7 +44,7 @@ def check_regularity(problem: Problem, solution: Solution, setting: Setting) -> 
     return Check(
         "proved",
         assumptions=tuple(sorted(assumed, key=str)),
-        lifetime=_earliest(answer.lifetime, setting),
+        lifetime=earliest(answer.lifetime, setting),
         singular=tuple(dict.fromkeys(answer.singular)),
     )
 
@@ -86,6 +86,18 @@ class _Answer:
             ((b.variable, b.origin) for b in starts if len(places(problem, b.variable)) == 1), None
         )
 
+    @cached_property
+    def _curves(self) -> list[Values]:
+        """Data on a curve, or on two characteristics, marches too: it fixes the answer near it."""
+        problem = self.problem
+        tops = [t.orders for e in problem.equations for t in e.terms if sum(t.orders) > 1]
+        found = list(dict.fromkeys(t.at for c in problem.conditions for t in c.terms))
+        slanted = any(len(at) > 1 or at[0][1].has(*problem.variables) for at in found)
+        marches = (slanted and not tops and len(found) == 1) or (
+            tops == [(1, 1)] and len(found) == 2
+        )
+        return found if marches and not self._start else []
+
     def _unclear(self, expressions: Iterable[sp.Expr]) -> list[Critical]:
         known = {*self.problem.variables, *self.setting.values}
         found = (c for e in expressions for c in criticals(e) if c.part.free_symbols <= known)
@@ -117,6 +129,24 @@ class _Answer:
                 self.assumed |= first.assumed
                 self.lifetime += lifetime(first.strict * part, *self._start, self.setting)
                 return
+            # Its sign at the start may hang on a parameter, at whose reference value it vanishes.
+            size = sp.factor(part.subs(*self._start))
+            if (
+                critical.kind == "pole"
+                and size.free_symbols
+                and not size.has(*self.problem.variables)
+            ):
+                self.assumed.add(statement(sp.Ne, size))
+                self.lifetime.append(sp.Gt(part / size, 0))
+                return
+        if curves := self._curves:
+            signs = [replace(critical, part=part.subs(at)).clearance(self.setting) for at in curves]
+            if signs[0].strict and len({sign.strict for sign in signs}) == 1:
+                self.assumed |= {fact for sign in signs for fact in sign.assumed}
+                self.lifetime.append(statement(sp.Gt, signs[0].strict * part))
+            else:
+                self.singular.append(part)
+            return
         if not (self._in_law or (self._start and (self._in_data or part.has(sp.I)))):
             if point := pole_of(self.solution, part, self.setting):
                 raise Fault("it has a pole inside the domain", point)
@@ -286,7 +316,7 @@ def _in_function(u: sp.Expr, part: sp.Expr) -> bool:
     return any(c.part == part for c in inside)
 
 
-def _earliest(facts: list[sp.Basic], setting: Setting) -> tuple[sp.Basic, ...]:
+def earliest(facts: list[sp.Basic], setting: Setting) -> tuple[sp.Basic, ...]:
     """Without the ends that surely come after another, or after the domain's own."""
     kept = list(dict.fromkeys(facts))
     for fact in list(kept):

@@ -51,6 +51,8 @@ def sign_of(expression: sp.Expr, setting: Setting, region: Sequence[sp.Expr] = (
             *setting.variables
         ):
             return _Signs(setting, True).of(ratio)
+    if region and not (sign := sign_of(expression, setting)).strict:
+        return _from_border(expression, setting, region) or sign
     plain = _Signs(setting, False)
     sign = plain.of(plain.mapped(expression))
     if not sign.strict and plain.wanted_more:
@@ -64,6 +66,17 @@ def sign_of(expression: sp.Expr, setting: Setting, region: Sequence[sp.Expr] = (
             else sign
         )
     return sign
+
+
+def _from_border(expression: sp.Expr, setting: Setting, region: Sequence[sp.Expr]) -> Sign | None:
+    """With the distance from one straight border of the region as a variable."""
+    for side, x in product(region, setting.variables):
+        if (slope := side.diff(x)).is_number and slope != 0 and expression.has(x):
+            moved = expression.xreplace({x: x + (sp.Dummy(positive=True) - side) / slope})
+            moved = moved.replace(lambda e: e.is_Add, sp.expand_mul)
+            if (sign := sign_of(moved, setting)).strict:
+                return sign
+    return None
 
 
 def _ratio(expression: sp.Expr, side: sp.Expr) -> sp.Expr:

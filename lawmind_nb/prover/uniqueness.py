@@ -18,12 +18,15 @@ from lawmind_nb.model.equations import (
     order_in,
     places,
 )
+from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import BINDERS
 from lawmind_nb.prover.checks import prove_zero, solves
+from lawmind_nb.prover.forms import form_of
 from lawmind_nb.prover.null_space import null_solutions
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.signs import sign_of
 from lawmind_nb.prover.singularities import KINKS
+from lawmind_nb.prover.weak import conservation_law
 
 _NOT_KNOWN = "Not known. There are as many conditions as usual."
 
@@ -36,6 +39,14 @@ class Uniqueness:
 
 
 def uniqueness(problem: Problem, solution: Solution) -> Uniqueness:
+    if not problem.conditions:
+        if form_of(problem, solution) == "general":
+            return Uniqueness(
+                False, "It is the general solution: it has all the freedom that the order allows."
+            )
+        return Uniqueness(
+            True, "There are others. This is a family of solutions, not the general solution."
+        )
     start = next((b for b in boundaries(problem) if b.complete or b.variable == problem.time), None)
     if start and not start.complete and len(places(problem, start.variable)) == 1:
         return Uniqueness(
@@ -46,7 +57,7 @@ def uniqueness(problem: Problem, solution: Solution) -> Uniqueness:
         return Uniqueness(False, _from_data(problem, start, solution))
     if _obeys_maximum_principle(problem):
         return Uniqueness(False, "None that is bounded, by the maximum principle.")
-    if not marches and solution[0].has(*BINDERS):
+    if not marches and solution[0].has(*BINDERS, Implicit):
         # A series is long to prove again. What can be added to it is a solution with no data.
         for null in (sp.S.One, *null_solutions(problem)[0]):
             if is_linear(problem) and solves(_without_data(problem), (null,)):
@@ -93,8 +104,10 @@ def _from_data(problem: Problem, start: Boundary, solution: Solution) -> str:
     if len(problem.variables) == 1:
         return "None: an ordinary differential equation has one solution from full data."
     first = sp.Tuple(*solution).subs(start.variable, start.origin)
-    if not (first.has(sp.nan, sp.zoo, sp.AccumBounds, sp.Sum) or sp.Tuple(*solution).has(*KINKS)):
+    if not (first.has(sp.nan, sp.zoo, sp.AccumBounds, *BINDERS) or sp.Tuple(*solution).has(*KINKS)):
         return f"None that is analytic: the data fixes every derivative in {start.variable}."
+    if (law := conservation_law(problem)) and not law.diffuses and solution[0].has(*KINKS):
+        return "None that is bounded and meets the entropy condition, by Kruzhkov's theorem."
     setting = Setting.of(problem, {})
     plain = is_linear(problem) and has_constant_coefficients(problem) and len(solution) == 1
     plain = plain and all(sum(term.orders) <= 2 for term in problem.equations[0].terms)

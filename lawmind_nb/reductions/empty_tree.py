@@ -13,7 +13,7 @@ class EmptyTree(Reduction):
     why = "A solution is often made of the terms that the sources and conditions hold."
 
     def applies(self) -> bool:
-        return not self.rough
+        return not self.rough and bool(self.problem.conditions)
 
     def likely(self) -> bool:
         if self.initial:  # a source that comes with its boundaries was made from the answer

@@ -12,7 +12,9 @@ from lawmind_nb.core.stage import Candidate, Run, Stage, State
 from lawmind_nb.core.tree import Insertion, insert, roots
 from lawmind_nb.model import Problem, Solution
 from lawmind_nb.model.boundaries import boundaries
+from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.inference import with_domain
+from lawmind_nb.model.series import BINDERS, with_dummies, with_names
 from lawmind_nb.reductions.reduction import Assembly, Goal, Reduction, Start
 from lawmind_nb.reductions.references import references
 from lawmind_nb.reductions.table import Table, reductions_for
@@ -60,11 +62,13 @@ class Goals:
         if problem not in self._known and depth <= _DEEPEST:
             number = next(self._numbers)
             yield GoalOpened(number, problem, reduction.name, f"{reduction.why} {goal.note}")
-            state = yield from first(self.solve(problem, depth))
+            brief = Start(boundaries(problem)[0], "brief") if goal.brief else None
+            stream = self._search(problem, brief) if brief else self.solve(problem, depth)
+            state = yield from first(stream)
             self._known[problem] = state.solution if state else None
             yield GoalClosed(number, self._known[problem])
         solution = self._known.get(problem)
-        return solution and tuple(map(goal.back, solution))
+        return solution and tuple(goal.back(with_dummies(u)) for u in solution)
 
     def _search(self, problem: Problem, start: Start) -> Stream:
         choices = references(problem)
@@ -81,8 +85,15 @@ class Goals:
 
     def _assemble(self, problem: Problem, assembly: Assembly) -> Stream:
         """One more stage, whose only candidate is the sum of the pieces."""
-        base, *pieces = assembly.pieces
-        stage = Stage(State(problem, base, active=dict(problem.parameters)), "assembly")
+        everything = sp.Tuple(*(u for piece in assembly.pieces for u in piece))
+        if everything.has(sp.nan, sp.zoo) or (
+            self.run.options.closed_form and everything.has(*BINDERS, Implicit)
+        ):
+            return
+        taken = {*problem.unknowns, *map(str, (*problem.variables, *dict(problem.parameters)))}
+        base, *pieces = (tuple(with_names(u, taken) for u in piece) for piece in assembly.pieces)
+        state = State(problem, base, active=dict(problem.parameters), constants=assembly.constants)
+        stage = Stage(state, "assembly")
         yield Seeded(problem, stage.forest, (), (), assembly.note)
         pairs = (pair for piece in pieces for pair in zip(roots(stage.forest), piece, strict=True))
         insertions = tuple(Insertion((root,), "+", u) for root, u in pairs if u != 0)
@@ -93,6 +104,8 @@ class Goals:
         opened = stage.opened(stage.forest, (i.terminal for i in insertions), "+", insertions)
         run = replace(
             self.run,
-            strategy=lambda *_: iter((opened, Candidate(insertions, forest, {}, solution))),
+            strategy=lambda *_: iter(
+                (opened, Candidate(insertions, forest, state.constants, solution))
+            ),
         )
         yield from stage_loop(run, [stage], last)

@@ -1,15 +1,20 @@
 """Simpler problems with the same equations, which several reductions pose."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import sympy as sp
 
 from lawmind_nb.algebra.sums import modes, split
-from lawmind_nb.model import Problem, Relation, Term
+from lawmind_nb.model import Domain, Problem, Relation, Term
 from lawmind_nb.model.boundaries import Boundary, boundaries
 from lawmind_nb.model.equations import is_linear
+from lawmind_nb.prover.cells import Cell, Plane
+from lawmind_nb.prover.integrals.approach import Approach
+from lawmind_nb.prover.polynomials import Undecided
+from lawmind_nb.prover.setting import Setting
 from lawmind_nb.reductions.reduction import Goal
 
 
@@ -88,3 +93,29 @@ def _posed(
     used = sp.Tuple(start.origin, *(r.residual for r in (*equations, *conditions))).free_symbols
     parameters = tuple(pair for pair in problem.parameters if pair[0] in used)
     return replace(problem, parameters=parameters, equations=equations, conditions=(*conditions,))
+
+
+def everywhere(problem: Problem) -> Problem:
+    """Without the ranges of its variables, and without parameters that it no longer holds."""
+    relations = (*problem.equations, *problem.conditions)
+    places = (place for r in relations for term in r.terms for _, place in term.at)
+    used = sp.Tuple(*(r.residual for r in relations), *places).free_symbols
+    facts = (f for f in problem.domain.typed if f.free_symbols <= used - {*problem.variables})
+    whole = tuple(n for n in problem.domain.whole if n in used)
+    parameters = tuple(pair for pair in problem.parameters if pair[0] in used)
+    return replace(problem, parameters=parameters, domain=Domain(tuple(facts), whole))
+
+
+def homogeneous(relation: Relation) -> Relation:
+    return Relation(relation.residual - relation.source, relation.terms)
+
+
+def pieces_of(problem: Problem, data: sp.Expr, x: sp.Symbol) -> list[Cell]:
+    """Its smooth pieces on the range of x, from left to right. None, if they cannot be found."""
+    setting = replace(Setting.of(problem, {}), variables=(*dict.fromkeys((*problem.variables, x)),))
+    plane, found = Plane(x, sp.Dummy(), Approach(setting)), list[Cell]()
+    with suppress(Undecided):
+        for cell in plane.profile(data):
+            same = found and found[-1].value == cell.value
+            found.append(replace(cell, low=found.pop().low) if same else cell)
+    return found

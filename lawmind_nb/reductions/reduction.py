@@ -1,14 +1,14 @@
 """The shape of every reduction."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from typing import ClassVar
 
 import sympy as sp
 
 from lawmind_nb.algebra.structure import rough_parts
-from lawmind_nb.core.stage import Effort
+from lawmind_nb.core.stage import Bindings, Effort
 from lawmind_nb.model import Problem, Solution, unused
 from lawmind_nb.model.boundaries import Boundary, boundaries
 
@@ -23,6 +23,7 @@ class Goal:
     note: str  # one sentence on what it stands for
     back: Callable[[sp.Expr], sp.Expr] = lambda u: u  # what its answer is worth here, or nan
     needed: bool = True  # whether the reduction fails with it
+    brief: bool = False  # whether it gets one short try from its data, and not the whole table
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Assembly:
     pieces: Answers
     note: str
     tidy: bool = True  # whether the sum may still be rewritten
+    constants: Bindings = field(default_factory=dict)  # free ones, each with a value
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Start:
 class Reduction:
     name: ClassVar[str]
     why: ClassVar[str]  # one sentence, for a student
-    closed: ClassVar[bool] = True  # whether it keeps to closed forms
+    closed: ClassVar[bool] = True  # whether it can lead to a closed form
+    patient: ClassVar[bool] = False  # whether, unless it is likely, it waits for all the others
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.boundaries = problem, boundaries(problem)

@@ -18,7 +18,7 @@ class Symbols(Reduction):
     why = "Mixtures of π and long fractions are hard to recognise, so symbols take their place."
 
     def applies(self) -> bool:
-        return not self.rough and bool(self._numbers())
+        return bool(self.problem.conditions) and not self.rough and bool(self._numbers())
 
     def likely(self) -> bool:
         return bool(self.initial)

@@ -5,12 +5,25 @@ from collections.abc import Sequence
 from lawmind_nb.model import Problem
 from lawmind_nb.reductions.between import Between
 from lawmind_nb.reductions.carried import CarriedProfile
+from lawmind_nb.reductions.characteristics.inflow import Inflow
+from lawmind_nb.reductions.characteristics.reduction import Characteristics
+from lawmind_nb.reductions.characteristics.shocks import Front, Shocks
 from lawmind_nb.reductions.data import BriefBoundary, BriefData, Data
 from lawmind_nb.reductions.empty_tree import EmptyTree
+from lawmind_nb.reductions.general.complete import CompleteIntegral, Envelope
+from lawmind_nb.reductions.general.factors import Factoring
+from lawmind_nb.reductions.general.families import FreeData, UnknownNumbers
+from lawmind_nb.reductions.general.fitting import Fitting
+from lawmind_nb.reductions.kernels.diffusion import Kernel
+from lawmind_nb.reductions.kernels.duhamel import Duhamel, Particular
+from lawmind_nb.reductions.kernels.echo import Echo
+from lawmind_nb.reductions.kernels.poisson import PoissonKernel
 from lawmind_nb.reductions.modes.reduction import Modes
 from lawmind_nb.reductions.reduction import Reduction
 from lawmind_nb.reductions.sides import Sides
 from lawmind_nb.reductions.smoothing import Smoothing
+from lawmind_nb.reductions.substitutions.linear import Decoupling, Factor, LogarithmicScale
+from lawmind_nb.reductions.substitutions.nonlinear import Arctangent, Logarithm, Power, Quotient
 from lawmind_nb.reductions.superposition import Superposition
 from lawmind_nb.reductions.symbols import Symbols
 from lawmind_nb.reductions.travelling import TravellingProfile
@@ -18,8 +31,30 @@ from lawmind_nb.reductions.travelling import TravellingProfile
 Table = Sequence[type[Reduction]]
 
 TABLE: Table = (
+    Shocks,
+    Front,
+    Inflow,
+    Characteristics,
+    Factoring,
+    CompleteIntegral,
+    UnknownNumbers,
+    FreeData,
+    Fitting,
+    Envelope,
+    PoissonKernel,
     Sides,
     Modes,
+    LogarithmicScale,
+    Factor,
+    Echo,
+    Particular,
+    Duhamel,
+    Kernel,
+    Logarithm,
+    Quotient,
+    Arctangent,
+    Power,
+    Decoupling,
     CarriedProfile,
     Smoothing,
     TravellingProfile,
@@ -36,4 +71,4 @@ TABLE: Table = (
 def reductions_for(problem: Problem, table: Table) -> list[Reduction]:
     """Those that apply: the likely ones in the table's order, and then the others."""
     found = [reduction for kind in table if (reduction := kind(problem)).applies()]
-    return sorted(found, key=lambda reduction: not reduction.likely())
+    return sorted(found, key=lambda kind: 0 if kind.likely() else 1 + kind.patient)

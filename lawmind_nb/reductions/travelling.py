@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 import sympy as sp
-from sympy.integrals.rationaltools import ratint
 
+from lawmind_nb.algebra.primitives import integral, joined
 from lawmind_nb.algebra.structure import coefficient_shapes, spreads
 from lawmind_nb.algebra.sums import split
 from lawmind_nb.model import Problem
@@ -85,16 +85,12 @@ def _with_profile(k: sp.Symbol, x: sp.Symbol, profile: sp.Expr, u: sp.Expr) -> s
         if base != 1 or not n.is_Integer or (z := exponent.diff(k)).has(k):
             return sp.nan
         total += weight * sp.exp(exponent.subs(k, 0)) * _derivative(profile, x, n).subs(x, z)
-    return total
+    return joined(total) if total.has(sp.Integral) else total
 
 
 @lru_cache(maxsize=64)
 def _derivative(profile: sp.Expr, x: sp.Symbol, n: int) -> sp.Expr:
-    """A negative n integrates, by the textbook rules only: those fail quickly."""
-    from sympy.integrals.manualintegrate import manualintegrate
-
+    """A negative n integrates. With no rule for that, the integral is left standing."""
     if n >= 0:
         return profile.diff((x, n))
-    slope = _derivative(profile, x, n + 1)
-    integral = (ratint if slope.is_rational_function(x) else manualintegrate)(slope, x)
-    return sp.nan if integral.has(sp.Integral) else integral
+    return integral(_derivative(profile, x, n + 1), x, sp.S.Zero)

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from lawmind_nb.model import Problem, Relation, Solution
 from lawmind_nb.model.series import Root, named_roots, with_dummies
 from lawmind_nb.prover.growth import Pace
+from lawmind_nb.prover.integrals.leibniz import LEIBNIZ
 from lawmind_nb.prover.numbers import Point, value_at
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.regularity import check_regularity
@@ -25,7 +26,6 @@ from lawmind_nb.prover.singularities import criticals
 from lawmind_nb.prover.verdict import Check
 
 _POINTS = 6
-_LEIBNIZ = "Leibniz's rule for differentiating an integral, for continuous data."
 
 
 def check_relations(
@@ -54,7 +54,7 @@ def check_relations(
         _completeness(modes.separation.x, modes.separation.low, modes.separation.high)
         for modes in modewise.families.values()
     ]
-    cited += [_LEIBNIZ] * any(
+    cited += [LEIBNIZ] * any(
         not i.free_symbols.isdisjoint(problem.variables) for i in u.atoms(sp.Integral)
     )
     assumed = sorted(identities.used | identities.quadrature.assumed, key=str)

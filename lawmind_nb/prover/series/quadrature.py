@@ -106,7 +106,7 @@ class Quadrature:
                 raise Undecided  # all of the mass, or half of it: books differ
             inside, _ = self._ordered([place], low, high)
             return (f / deltas[0]).subs(x, place) / abs(slope) if inside else sp.S.Zero
-        primitive = self._primitive(f, x)
+        primitive = self.primitive(f, x)
         value = primitive.subs(x, high) - primitive.subs(x, low)
         if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
             raise NoRule
@@ -131,9 +131,9 @@ class Quadrature:
         return None
 
     def _sum_of_primitives(self, f: sp.Expr, x: sp.Symbol) -> sp.Expr:
-        return sp.Add(*(w * self._primitive(shape, x) for shape, w in terms_in(f, x).items()))
+        return sp.Add(*(w * self.primitive(shape, x) for shape, w in terms_in(f, x).items()))
 
-    def _primitive(self, f: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    def primitive(self, f: sp.Expr, x: sp.Symbol) -> sp.Expr:
         factors = sp.Mul.make_args(f)
         power = sum((p.as_base_exp()[1] for p in factors if p.as_base_exp()[0] == x), sp.S.Zero)
         rest = f / x**power

@@ -7,7 +7,6 @@ from typing import TypeVar
 import sympy as sp
 
 from lawmind_nb.model import Domain, Problem, Relation, Term, unused
-from lawmind_nb.model.series import with_dummies
 from lawmind_nb.reductions.reduction import Answers, Goal
 
 T = TypeVar("T")
@@ -26,7 +25,7 @@ class Poser:
         """The goal's answer. If one that is needed fails, the reduction is not resumed."""
         before = len(self.answers)
         yield Goal(goal, note, needed=needed)
-        return with_dummies(self.answers[-1][0]) if len(self.answers) > before else None
+        return self.answers[-1][0] if len(self.answers) > before else None
 
     def name(self, *names: str, beside: Iterable[sp.Symbol] = ()) -> sp.Symbol:
         spare = (*names, *(f"{names[0]}{n}" for n in range(1, 99)))

@@ -11,7 +11,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.model.equations import places
-from lawmind_nb.model.series import with_names
 from lawmind_nb.prover import residual
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.series.families import Family, Mode, family
@@ -116,7 +115,6 @@ class Modes(Reduction):
         for mode in modes.special:
             special.append((yield from term(mode)))
         pieces = [base, *special, *summed(general, n, terms, singular, problem.variables)]
-        taken = {*problem.unknowns, *map(str, (*problem.variables, *dict(problem.parameters)))}
-        pieces = [with_names(piece, taken) for piece in pieces if piece != 0]
+        pieces = [piece for piece in pieces if piece != 0]
         self._supplied = poser.supplied
         self._pieces = [(piece,) for piece in pieces or [sp.S.Zero]]

@@ -1,0 +1,136 @@
+"""Differentiate under integrals, and prove identities between them."""
+
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from lawmind_nb.model import Relation, Solution
+from lawmind_nb.prover.integrals.approach import Approach
+from lawmind_nb.prover.integrals.nodes import Bound, opened, outermost, primed, value_with
+from lawmind_nb.prover.polynomials import Undecided
+from lawmind_nb.prover.signs import sign_of
+
+LEIBNIZ = "Leibniz's rule for differentiating an integral, for continuous data."
+
+
+@dataclass
+class Leibniz:
+    approach: Approach
+    local: bool = False  # for a general solution, which is claimed only where it is smooth
+    _derived: set[sp.Symbol] = field(default_factory=set)  # the variables of new integrals
+
+    def residual(self, relation: Relation, solution: Solution) -> sp.Expr:
+        setting, values = self.approach.setting, {}
+        for term in relation.terms:
+            value = solution[term.unknown]
+            for variable, order in zip(setting.variables, term.orders, strict=False):
+                for _ in range(order):
+                    value = self.derivative(value, variable)
+            for variable, place in term.at:
+                side = setting.domain.side(variable, place)
+                value = self.approach.at(value, variable, place, side)
+            values[term.symbol] = value
+        return opened(relation.residual).xreplace(values)
+
+    def derivative(self, e: sp.Expr, x: sp.Symbol) -> sp.Expr:
+        if not e.args or x not in e.free_symbols:
+            return sp.S(int(e == x))
+        if isinstance(e, Bound):
+            return self._of_integral(e, x)
+        if not all(isinstance(part, sp.Expr) for part in e.args):
+            raise Undecided
+        total = []
+        for n, part in enumerate(e.args):
+            if (inner := self.derivative(part, x)) == 0:
+                continue
+            if e.is_Add or e.is_Mul:
+                outer = sp.Mul(*e.args[:n], *e.args[n + 1 :]) if e.is_Mul else 1
+            elif isinstance(e, AppliedUndef):
+                outer = primed(e, n)
+            elif e.is_Pow and not n:
+                outer = e.exp * e.base ** (e.exp - 1)
+            else:
+                z = sp.Dummy(real=not part.has(sp.I) or None)
+                outer = e.func(*e.args[:n], z, *e.args[n + 1 :]).diff(z).xreplace({z: part})
+            total.append(outer * inner)
+        return sp.Add(*total)
+
+    def _of_integral(self, integral: Bound, x: sp.Symbol) -> sp.Expr:
+        body, s, low, high = integral.args
+        fresh = sp.Dummy("s", real=True)
+        self._derived.add(fresh)
+        total = Bound(self.derivative(body, x).xreplace({s: fresh}), fresh, low, high)
+        for end, way in ((high, 1), (low, -1)):
+            if (speed := self.derivative(end, x)) != 0:
+                if not self.local or (value := value_with(body, s, end)) is None:
+                    value = self.approach.at(body, s, end, -way)
+                total += way * speed * value
+        return total
+
+    def is_zero(self, e: sp.Expr, approach: Approach | None = None) -> bool:
+        """Integrals between the same limits are joined into one, whose integrand must vanish."""
+        approach = approach or self.approach
+        integrals = outermost(e)
+        empty = {i: sp.S.Zero for i in integrals if sp.expand(i.args[3] - i.args[2]) == 0}
+        if empty or not integrals:
+            return self.is_zero(e.xreplace(empty), approach) if empty else approach.holds(e)
+        derived = [i for i in integrals if i.args[1] in self._derived]
+        if not derived and approach.holds(e.xreplace(self._names(integrals, approach))):
+            return True
+        return any(self._joined(e, part, approach) for part in _choices(derived, integrals))
+
+    def _joined(self, e: sp.Expr, integrals: list[Bound], approach: Approach) -> bool:
+        names = {integral: sp.Dummy() for integral in outermost(e)}
+        back, flat = {name: i for i, name in names.items()}, e.xreplace(names)
+        chosen = [names[integral] for integral in integrals]
+        if any(call.has(*chosen) for call in flat.atoms(sp.Function)):
+            return False
+        factors = {integral: flat.diff(names[integral]) for integral in integrals}
+        if sp.Tuple(*factors.values()).has(*chosen):
+            return False
+
+        def ends(integral: Bound) -> str:
+            return str([sp.expand(end) for end in integral.args[2:]])
+
+        for _, group in groupby(sorted(integrals, key=ends), ends):
+            same, s = list(group), sp.Dummy("s", real=True)
+            terms = (factors[i].xreplace(back) * i.args[0].xreplace({i.args[1]: s}) for i in same)
+            if not self.is_zero(sp.Add(*terms), _between(approach, s, same[0])):
+                return False
+        return self.is_zero(
+            flat.xreplace(dict.fromkeys(chosen, sp.S.Zero)).xreplace(back), approach
+        )
+
+    def _names(self, integrals: list[Bound], approach: Approach) -> dict[Bound, sp.Symbol]:
+        """One symbol for all those that are equal."""
+        names: dict[Bound, sp.Symbol] = {}
+        for integral in integrals:
+            body, s, *ends = integral.args
+            twins = (
+                name
+                for other, name in names.items()
+                if list(other.args[2:]) == ends
+                and other.free_symbols == integral.free_symbols
+                and self.is_zero(
+                    body - other.args[0].xreplace({other.args[1]: s}), _between(approach, s, other)
+                )
+            )
+            names[integral] = next(twins, None) or sp.Dummy("integral", real=True)
+        return names
+
+
+def _choices(derived: list[Bound], integrals: list[Bound]) -> list[list[Bound]]:
+    """A linear equation's own terms may cancel against the derivatives, or among themselves."""
+    return [integrals] + [derived] * (0 < len(derived) < len(integrals))
+
+
+def _between(approach: Approach, s: sp.Symbol, integral: Bound) -> Approach:
+    """All that an identity needs to know of s is whether it is positive."""
+    ends = (end for end in integral.args[2:] if end is not sp.oo)
+    signs = [None if end is -sp.oo else sign_of(end, approach.setting) for end in ends]
+    if signs and all(sign and sign.possible and -1 not in sign.possible for sign in signs):
+        approach.used |= {fact for sign in signs if sign for fact in sign.assumed}
+        return approach.within(s, sp.S.Zero)
+    return approach.within(s)

@@ -1,0 +1,1 @@
+"""First-order equations: first integrals, general solutions, Cauchy's problem and shocks."""

@@ -1,0 +1,1 @@
+"""An equation alone: general solutions, complete integrals, and families of exact solutions."""
