@@ -105,9 +105,7 @@ class Progress:
                 if Modes(problem).applies()
                 else ""
             )
-            parts.append(
-                f"{series or 'An integral or an implicit answer may do'}, which closed_form=True rules out."
-            )
+            parts.append(f"{series or 'Another form may do'}, which closed_form=True rules out.")
         elif not self.unproved:
             rare = "Few nonlinear problems have one. " * (not is_linear(problem))
             simpler = "Try simpler data, or check" if problem.conditions else "You can check"

@@ -22,7 +22,7 @@ def two_checks(
     """By numbers, and if they pass, by proof. Returns the state that a proved candidate gives."""
     if (number := next(run.numbers)) > run.options.budget:
         raise OutOfBudget
-    yield Proposed(number, candidate.insertions, candidate.forest)
+    yield Proposed(number, candidate.insertions, candidate.forest, candidate.readings)
     if rejection := _rejection(number, stage, screen, candidate):
         yield from rejection
         return None

@@ -14,7 +14,7 @@ from typing import Literal
 import sympy as sp
 
 from lawmind_nb.core.options import Options
-from lawmind_nb.core.tree import Forest, Insertion
+from lawmind_nb.core.tree import Forest, Insertion, Reading
 from lawmind_nb.model import Problem, Solution, Values
 from lawmind_nb.prover.forms import Form
 from lawmind_nb.prover.verdict import ConditionsHold, Outcome
@@ -23,6 +23,7 @@ Status = Literal["solved", "unproved", "not found", "timeout"]
 # An assembly stage joins proved pieces, or puts back numbers that symbols stood in for.
 StageKind = Literal["variable", "coefficient", "constant", "assembly"]
 CheckName = Literal["equation", "conditions"]
+Working = tuple[str, tuple[sp.Expr, ...]]  # a sentence, and expressions that are equal
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class GoalOpened:
 class GoalClosed:
     goal: int
     solution: Solution | None  # None if it failed
+    worth: Solution = ()  # what that comes to in the outer problem, if it is not the same
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,9 @@ class Seeded:
     symbols: tuple[sp.Symbol, ...]  # to be activated, in order; free constants come after
     held: Values  # each parameter's value until its stage
     note: str  # one plain sentence on where the forest comes from
+    reduction: str = ""  # for an assembly: the name of the one that made it, and why that applies
+    reason: str = ""
+    workings: tuple[Working, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,7 @@ class Proposed:
     candidate: int  # from 1, over the whole search
     insertions: tuple[Insertion, ...]  # empty when the stage's own forest is tried as it is
     forest: Forest  # after the insertions
+    readings: tuple[Reading, ...] = ()
 
 
 @dataclass(frozen=True)

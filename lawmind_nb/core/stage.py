@@ -10,7 +10,7 @@ import sympy as sp
 
 from lawmind_nb.core.events import Pruned, StageKind, StageOpened
 from lawmind_nb.core.options import Options
-from lawmind_nb.core.tree import Forest, Insertion, forest_of
+from lawmind_nb.core.tree import Forest, Insertion, Reading, forest_of
 from lawmind_nb.model import Problem, Relation, Solution
 from lawmind_nb.model.boundaries import Boundary
 from lawmind_nb.prover import Verdict
@@ -41,6 +41,7 @@ class Candidate:
     forest: Forest
     constants: Bindings
     tidied: Solution | None = None  # with `constants` as they are after tidying
+    readings: tuple[Reading, ...] = ()
 
 
 @dataclass(frozen=True)

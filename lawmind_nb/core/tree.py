@@ -82,6 +82,16 @@ class Insertion:
 
 
 @lru_cache(maxsize=4096)
+@dataclass(frozen=True)
+class Reading:
+    """How a strategy came by a terminal that its pool left unknown."""
+
+    slot: Insertion  # as it stands in the pool
+    series: tuple[sp.Expr, ...]  # the first Taylor coefficients of the unknown, as computed
+    origin: sp.Expr
+    value: sp.Expr  # what they were read as
+
+
 def tree_of(expression: sp.Expr) -> Tree:
     """The tree as a person writes it: SymPy's ``x**-2`` is ``1 / x^2``, with ``x^2`` a position."""
     if expression.is_Add:

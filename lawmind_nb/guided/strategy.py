@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import sympy as sp
@@ -10,7 +10,7 @@ import sympy as sp
 from lawmind_nb.algebra.tidy import absorb, polish, total_length
 from lawmind_nb.core.events import Pruned
 from lawmind_nb.core.stage import TOLERANCE, Candidate, Offers, Screen, Stage
-from lawmind_nb.core.tree import Forest, Insertion, forest_of, insert, roots
+from lawmind_nb.core.tree import Forest, Insertion, Reading, forest_of, insert, roots
 from lawmind_nb.guided.growth import Branch, Growth, balance
 from lawmind_nb.guided.law import Law, Thetas, needs_real
 from lawmind_nb.guided.numbers import Numbers, Unrecognised
@@ -19,7 +19,7 @@ from lawmind_nb.guided.screen import novelty
 from lawmind_nb.guided.slopes import first_slopes
 from lawmind_nb.guided.slots import Slot, nesting, with_imaginary
 from lawmind_nb.guided.spans import NOISE, spanning_sets
-from lawmind_nb.guided.taylor import NotAnalytic
+from lawmind_nb.guided.taylor import Array, NotAnalytic
 from lawmind_nb.guided.terminals import Recogniser
 from lawmind_nb.model import Relation
 from lawmind_nb.model.boundaries import is_finite
@@ -28,6 +28,7 @@ Trials = Iterator[tuple[list[int], Candidate | None]]
 _RIVALS = 8  # most sets of slots that compete for the shortest candidate
 _WORK = {"brief": 100, "full": 600}  # for one pool, in units of about a millisecond
 _SPARE_POINTS, _MOST_POINTS = 10, 160  # rows beyond the columns confirm a fit; more are too slow
+_TERMS_KEPT, _LONGEST_DENOMINATOR = 6, 5040  # of a series in the trace, where it is for people
 _OPEN_PATIENCE = 6  # orders; with many ways to set off, none is followed far
 # What a candidate is charged beyond its length, in operations: a class reads these less easily.
 _NEW_COSTS = ((sp.I, 20), (sp.log, 3))
@@ -197,7 +198,7 @@ class _Pool:
 
     def _read(self, thetas: Thetas) -> Candidate | None:
         with suppress(Unrecognised):
-            insertions = self._insertions(thetas)
+            insertions, values = self._insertions(thetas)
             candidate = Candidate(insertions, insert(self.forest, insertions), self.constants)
             if _plausible(self.stage, self.screen, candidate):
                 problem, trees = self.stage.state.problem, candidate.forest
@@ -206,26 +207,37 @@ class _Pool:
                 if self.stage.kind != "constant" or self.screen.widens(
                     forest_of(solution), constants
                 ):
-                    return replace(candidate, tidied=solution, constants=constants)
+                    readings = tuple(self._reading(s, thetas[s], v) for s, v in values.items())
+                    return Candidate(insertions, trees, constants, solution, readings)
         return None
 
-    def _insertions(self, thetas: Thetas) -> tuple[Insertion, ...]:
+    def _insertions(self, thetas: Thetas) -> tuple[tuple[Insertion, ...], dict[Slot, sp.Expr]]:
+        """The insertions, and what each slot's θ was read as."""
         read = Recogniser(self.stage.symbol, self.origin, self.numbers)
         done: dict[Slot, Insertion] = {}
+        values: dict[Slot, sp.Expr] = {}
         for slot in sorted(thetas, key=lambda s: (s.operator == "/", -s.positions[0])):
-            theta = thetas[slot]
+            theta, scales = thetas[slot], slot.operator == "*" and slot.term == 1
             if starts_empty(self.stage):
-                terminal = self.numbers.exact(theta[0]) * slot.term
-            elif slot.operator == "+":
-                terminal = read.summand(theta) * slot.term
-            elif slot.operator == "/":
-                terminal = 1 + read.summand(theta) * self._grown(slot.positions[0], done)
-            elif slot.term == 1:
-                terminal = read.factor(theta)
+                value = self.numbers.exact(theta[0])
             else:
-                terminal = sp.exp(read.summand(theta) * slot.term)
-            done[slot] = slot.insertion(terminal)
-        return tuple(done[slot] for slot in sorted(done, key=nesting))
+                value = read.factor(theta) if scales else read.summand(theta)
+            if slot.operator == "/":
+                terminal = 1 + value * self._grown(slot.positions[0], done)
+            elif slot.operator == "+" or scales:
+                terminal = value * slot.term
+            else:
+                terminal = sp.exp(value * slot.term)
+            done[slot], values[slot] = slot.insertion(terminal), value
+        order = sorted(done, key=nesting)
+        return tuple(done[slot] for slot in order), {slot: values[slot] for slot in order}
+
+    def _reading(self, slot: Slot, theta: Array, value: sp.Expr) -> Reading:
+        series = theta[: 1 if starts_empty(self.stage) else _TERMS_KEPT]
+        if slot.operator == "*" and slot.term == 1:  # a factor is grown as its logarithm
+            series = _exponentiated(series)
+        unknown = slot.unknown(self.stage.symbol, self.forest)
+        return Reading(unknown, tuple(map(_rounded, series)), self.origin, value)
 
     def _grown(self, position: int, done: dict[Slot, Insertion]) -> sp.Expr:
         """The node at a position, with the insertions below it."""
@@ -236,3 +248,23 @@ class _Pool:
         return next(
             n.children[0].expression for n in marked if n.children[1].head == marker.terminal
         )
+
+
+def _exponentiated(series: Array) -> Array:
+    """From g' = f' g."""
+    found = [np.exp(series[0])]
+    for n in range(1, len(series)):
+        found.append(sum(k * series[k] * found[n - k] for k in range(1, n + 1)) / n)
+    return np.array(found)
+
+
+def _rounded(z: complex) -> sp.Expr:
+    """A short fraction if it is one, and else four digits."""
+
+    def part(x: float) -> sp.Expr:
+        near = Fraction(x).limit_denominator(_LONGEST_DENOMINATOR)
+        return (
+            sp.Rational(near) if abs(near - x) < 1e-9 * (1 + abs(x)) else sp.Float(f"{x:.4g}", 15)
+        )
+
+    return part(z.real) + sp.I * part(z.imag) if np.isfinite(z) else sp.S.Zero

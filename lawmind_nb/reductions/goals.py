@@ -16,7 +16,7 @@ from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.inference import with_domain
 from lawmind_nb.model.series import BINDERS, with_dummies, with_names
 from lawmind_nb.reductions.reduction import Assembly, Goal, Reduction, Start
-from lawmind_nb.reductions.references import references
+from lawmind_nb.reductions.references import divides_by_zero, references
 from lawmind_nb.reductions.table import Table, reductions_for
 
 _DEEPEST = 7  # goals within goals; a reduction that poses ever new ones must still end
@@ -34,7 +34,11 @@ class Goals:
         self._known[problem] = self._known[
             replace(problem, domain=replace(problem.domain, local=True))
         ] = None
-        for reduction in reductions_for(problem, self.table):
+        options = self.run.options
+        as_the_paper = not depth and (options.conditions == "reference" or options.constants != 0)
+        for reduction in reductions_for(
+            problem, self.table, as_the_paper and bool(problem.conditions)
+        ):
             answers: list[Solution] = []
             for goal in reduction.goals(answers):
                 solution = yield from self._pursue(reduction, goal, depth + 1)
@@ -47,7 +51,7 @@ class Goals:
                     if isinstance(way, Start):
                         yield from self._search(problem, way)
                     elif way.pieces:
-                        yield from self._assemble(problem, way)
+                        yield from self._assemble(problem, way, reduction)
 
     def _pursue(
         self, reduction: Reduction, goal: Goal, depth: int
@@ -66,7 +70,15 @@ class Goals:
             stream = self._search(problem, brief) if brief else self.solve(problem, depth)
             state = yield from first(stream)
             self._known[problem] = state.solution if state else None
-            yield GoalClosed(number, self._known[problem])
+            worth = self._worth(goal, problem)
+            named = tuple(with_names(u, _taken(reduction.problem)) for u in worth or ())
+            if (state and named == state.solution) or sp.Tuple(*named).has(sp.nan, sp.zoo):
+                named = ()
+            yield GoalClosed(number, self._known[problem], named)
+            return worth
+        return self._worth(goal, problem)
+
+    def _worth(self, goal: Goal, problem: Problem) -> Solution | None:
         solution = self._known.get(problem)
         return solution and tuple(goal.back(with_dummies(u)) for u in solution)
 
@@ -83,18 +95,26 @@ class Goals:
                 start = replace(start, effort="full") if isinstance(item, Accepted) else start
                 yield item
 
-    def _assemble(self, problem: Problem, assembly: Assembly) -> Stream:
+    def _assemble(self, problem: Problem, assembly: Assembly, reduction: Reduction) -> Stream:
         """One more stage, whose only candidate is the sum of the pieces."""
         everything = sp.Tuple(*(u for piece in assembly.pieces for u in piece))
         if everything.has(sp.nan, sp.zoo) or (
             self.run.options.closed_form and everything.has(*BINDERS, Implicit)
         ):
             return
-        taken = {*problem.unknowns, *map(str, (*problem.variables, *dict(problem.parameters)))}
+        taken = _taken(problem)
         base, *pieces = (tuple(with_names(u, taken) for u in piece) for piece in assembly.pieces)
-        state = State(problem, base, active=dict(problem.parameters), constants=assembly.constants)
+        # The sample points lie near the parameters' values, which must not be a pole's.
+        near = dict(problem.parameters)
+        near = references(problem)[-1] if divides_by_zero(everything, near) else near
+        state = State(problem, base, active=near, constants=assembly.constants)
+        workings = tuple(
+            (text, tuple(with_names(e, taken) for e in sides)) for text, sides in assembly.workings
+        )
         stage = Stage(state, "assembly")
-        yield Seeded(problem, stage.forest, (), (), assembly.note)
+        yield Seeded(
+            problem, stage.forest, (), (), assembly.note, reduction.name, reduction.why, workings
+        )
         pairs = (pair for piece in pieces for pair in zip(roots(stage.forest), piece, strict=True))
         insertions = tuple(Insertion((root,), "+", u) for root, u in pairs if u != 0)
         forest = insert(stage.forest, insertions)
@@ -109,3 +129,7 @@ class Goals:
             ),
         )
         yield from stage_loop(run, [stage], last)
+
+
+def _taken(problem: Problem) -> set[str]:
+    return {*problem.unknowns, *map(str, (*problem.variables, *dict(problem.parameters)))}

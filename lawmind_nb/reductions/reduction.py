@@ -8,6 +8,7 @@ from typing import ClassVar
 import sympy as sp
 
 from lawmind_nb.algebra.structure import rough_parts
+from lawmind_nb.core.events import Working
 from lawmind_nb.core.stage import Bindings, Effort
 from lawmind_nb.model import Problem, Solution, unused
 from lawmind_nb.model.boundaries import Boundary, boundaries
@@ -34,6 +35,7 @@ class Assembly:
     note: str
     tidy: bool = True  # whether the sum may still be rewritten
     constants: Bindings = field(default_factory=dict)  # free ones, each with a value
+    workings: Sequence[Working] = ()  # what a lecturer would write down on the way
 
 
 @dataclass(frozen=True)

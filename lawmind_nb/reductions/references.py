@@ -32,3 +32,8 @@ def references(problem: Problem) -> list[Bindings]:
         part.free_symbols <= given.keys() and part.xreplace(given) == 0 for part in parts
     )
     return [unrelated, given] if vanishes else [given, unrelated]
+
+
+def divides_by_zero(e: sp.Basic, values: Bindings) -> bool:
+    below = (p.base for p in e.atoms(sp.Pow) if p.exp.is_negative)
+    return any(part.free_symbols <= values.keys() and part.xreplace(values) == 0 for part in below)

@@ -68,7 +68,16 @@ TABLE: Table = (
 )
 
 
-def reductions_for(problem: Problem, table: Table) -> list[Reduction]:
-    """Those that apply: the likely ones in the table's order, and then the others."""
+def reductions_for(problem: Problem, table: Table, as_the_paper: bool = False) -> list[Reduction]:
+    """Those that apply: the likely ones in the table's order, and then the others.
+
+    The paper's rule and its free constants are at home on a tree grown from the data. With those,
+    a patient reduction always waits.
+    """
     found = [reduction for kind in table if (reduction := kind(problem)).applies()]
-    return sorted(found, key=lambda kind: 0 if kind.likely() else 1 + kind.patient)
+    return sorted(
+        found,
+        key=lambda kind: (
+            2 if kind.patient and (as_the_paper or not kind.likely()) else not kind.likely()
+        ),
+    )

@@ -43,7 +43,7 @@ class TravellingProfile(Reduction):
                 wave = part.pose(rest * envelope * sp.exp(k * x))
                 yield Goal(
                     replace(wave, parameters=(*wave.parameters, (k, sp.S.One))),
-                    f"It takes the place of the {part.kind}'s own profile.",
+                    f"Here {sp.exp(k * x)} stands for the profile {profile}.",
                     partial(_with_profile, k, x, part.weight * profile / envelope),
                     needed=False,
                 )

@@ -1,4 +1,4 @@
-"""From first integrals to an answer: with an arbitrary function, or with the one that data fixes."""
+"""From first integrals to an answer: with an arbitrary function, or the one that data fixes."""
 
 from collections.abc import Iterator
 

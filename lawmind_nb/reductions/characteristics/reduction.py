@@ -1,7 +1,7 @@
 """A first-order equation says what stays constant along its characteristics.
 
 u_t + u u_x = 0   poses   w_t + u w_x = 0, w(x,0,u) = x   and finds   x - t u
-With no data that gives   u = F(x - t u),   and with   u(x,0) = sin(x)   it gives   u = sin(x - t u).
+With no data that gives   u = F(x - t u).   The data   sin(x)   makes it   u = sin(x - t u).
 """
 
 from collections.abc import Iterator
@@ -82,7 +82,7 @@ class Characteristics(Reduction):
                 goal = Problem(
                     (name,), jets.variables, None, parameters, (equation,), (data,), Domain()
                 )
-                note = f"Its {name} is such a quantity: the value of {q} where the curve met {p} = {origin}."
+                note = f"One is {name}: the value of {q} where the curve met {p} = {origin}."
                 yield Goal(goal, note, needed=False, brief=True)
 
     def assemble(self, answers: Answers) -> Iterator[Assembly]:
@@ -107,17 +107,22 @@ class Characteristics(Reduction):
                 if len(known) == moving - 1
                 else f" Quadrature supplied {'the other' if known else 'them'}."
             )
+            names = (sp.Symbol(f"C_{n}") for n in count(1))
+            steps = [
+                ("This stays constant along a characteristic.", pair)
+                for pair in zip(names, invariants, strict=False)
+            ]
             if self.problem.conditions:
                 note = f"The data ties the constant quantities together.{supplied}"
                 yield from (
-                    Assembly([(u,)], note, tidy=not u.has(Implicit, sp.Integral))
+                    Assembly([(u,)], note, not u.has(Implicit, sp.Integral), workings=steps)
                     for u in fitted(self.problem, invariants)
                 )
             else:
                 u = general(self.problem, invariants)
                 note = f"One constant quantity is an arbitrary function of the others.{supplied}"
                 starts = {s: sp.S.One for s in self._starts.values() if u.has(s)}
-                yield Assembly([(u,)], note, tidy=False, constants=starts)
+                yield Assembly([(u,)], note, tidy=False, constants=starts, workings=steps)
 
     @cached_property
     def _field(self) -> Field | None:

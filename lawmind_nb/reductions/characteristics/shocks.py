@@ -14,6 +14,7 @@ import sympy as sp
 
 from lawmind_nb.algebra.inverse import cleaned, isolate
 from lawmind_nb.algebra.primitives import primitive
+from lawmind_nb.core.events import Working
 from lawmind_nb.model import Values
 from lawmind_nb.model.jets import Jets
 from lawmind_nb.prover.cells import Cell, Plane
@@ -72,12 +73,16 @@ class Shocks(Reduction):
                 )
 
     def assemble(self, answers: Answers) -> Iterator[Assembly]:
+        self._workings: list[Working] = []
         try:
             u = self._tracked(*self._first_waves([answer[0] for answer in answers]))
         except (Undecided, StopIteration):
             return
         yield Assembly(
-            [(u,)], "The jump condition places the borders between the pieces.", tidy=False
+            [(u,)],
+            "The jump condition places the borders between the pieces.",
+            tidy=False,
+            workings=self._workings,
         )
 
     @property
@@ -128,6 +133,11 @@ class Shocks(Reduction):
                 if (gap := self._gap(before[0], piece)) > 0:
                     waves.append(wave(answers[-1].xreplace({x: x - place, law.t: age}), height))
                     borders += edges
+                    text = "Characteristics part, so a fan lies between the two outermost."
+                    self._workings += [
+                        (text, (x, edges[0])),
+                        ("This is its other edge.", (x, edges[1])),
+                    ]
                 else:
                     borders.append(
                         edges[0]
@@ -148,8 +158,22 @@ class Shocks(Reduction):
                 (self._speed(left.value) - self._speed(right.value)).xreplace(soon)
             )
             if abs(self._number(soon[x] - place)) < 100 * mpmath.sqrt(_SOON) and closing.real >= 0:
-                return cleaned(sp.expand(root))
+                self._note_shock(left.value, right.value, border := cleaned(sp.expand(root)))
+                return border
         raise Undecided
+
+    def _note_shock(self, left: sp.Expr, right: sp.Expr, border: sp.Expr) -> None:
+        law = self._law
+        flux, density = (
+            e.subs(law.u, left) - e.subs(law.u, right) for e in (law.flux, law.density)
+        )
+        formula = law.flux.xreplace({law.u: sp.Symbol(self.problem.unknowns[0])})
+        text = (
+            f"The value {left} runs into {right}. The shock between them moves at the jump in the "
+            f"flux, {formula}, over the jump in the density."
+        )
+        self._workings.append((text, (sp.Symbol("s"), sp.factor(flux / density))))
+        self._workings.append(("So it lies here.", (law.x, border)))
 
     def _tracked(self, waves: list[_Wave], borders: list[sp.Expr]) -> sp.Expr:
         assert self.initial

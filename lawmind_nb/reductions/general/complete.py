@@ -38,7 +38,7 @@ def _is_fully_nonlinear(problem: Problem) -> bool:
 
 class CompleteIntegral(Reduction):
     name = "complete integral"
-    why = "An equation that is nonlinear in its slopes has a solution with a constant for each variable."
+    why = "An equation nonlinear in its slopes has a solution with a constant for each variable."
 
     def applies(self) -> bool:
         return not self.problem.conditions and _is_fully_nonlinear(self.problem)
@@ -177,7 +177,7 @@ def _groups(
 
 class Envelope(Reduction):
     name = "envelope"
-    why = "The solutions that touch the data, one at each of its points, have the answer as their envelope."
+    why = "The answer is the envelope of the solutions that each touch the data at one point."
     patient = True
 
     def applies(self) -> bool:

@@ -1,6 +1,6 @@
 """An operator that is a product of first-order ones: each factor gives one arbitrary function.
 
-u_tt = c^2 u_xx   poses   u_t + c u_x = 0   and   u_t - c u_x = 0   and gives   F(x - ct) + G(x + ct)
+u_tt = c^2 u_xx   poses   u_t + c u_x = 0   and   u_t - c u_x = 0,   and adds their solutions.
 """
 
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ Factor = tuple[sp.Expr, ...]  # the coefficient of each first derivative, and la
 
 class Factoring(Reduction):
     name = "factoring"
-    why = "The operator is a product of first-order ones, and what one factor kills, the product does."
+    why = "The operator is a product of first-order ones, and each factor's solutions solve it."
 
     def applies(self) -> bool:
         problem = self.problem
@@ -96,7 +96,7 @@ class Factoring(Reduction):
 
     @cached_property
     def _products(self) -> list[list[Factor]]:
-        """The ways to write the operator as a product, each with the factor that acts first last."""
+        """The ways to write the operator as a product. The last factor acts first."""
         if has_constant_coefficients(self.problem):
             factors = self._constant_factors()
             return [[*factors[:n], *factors[n + 1 :], factors[n]] for n in range(len(factors))]

@@ -1,6 +1,7 @@
 """Fix the two functions of a general solution by data on characteristics, or on one curve.
 
-u_tt = u_xx, u(x,x) = f(x), u(x,-x) = g(x)   poses   u_tt = u_xx   and fixes F and G in   F(x - t) + G(x + t)
+u_tt = u_xx, u(x,x) = f(x), u(x,-x) = g(x)   poses   u_tt = u_xx
+and fixes F and G in   F(x - t) + G(x + t)
 """
 
 from collections.abc import Iterator

@@ -4,12 +4,13 @@ u_t = u_xx between cold ends   poses   X'' + m^2 X = 0   and   T' + lambda T = 0
 and gives   the sum of   b(n) exp(-n^2 t) sin(n x),   where b(n) is the data's projection.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from lawmind_nb.core.events import Working
 from lawmind_nb.model.equations import places
 from lawmind_nb.prover import residual
 from lawmind_nb.prover.polynomials import Undecided
@@ -24,6 +25,7 @@ from lawmind_nb.reductions.modes.posing import Asking, Poser
 from lawmind_nb.reductions.modes.shapes import with_found_shapes
 from lawmind_nb.reductions.modes.steady import steady_part
 from lawmind_nb.reductions.modes.textbook import coefficient_form, summed
+from lawmind_nb.reductions.modes.workings import workings
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
 
 _MOST_OWN_TERMS = 60
@@ -35,6 +37,7 @@ class Modes(Reduction):
     closed = False
     _pieces: Answers = ()
     _supplied: Collection[str] = ()
+    _workings: Sequence[Working] = ()
 
     def applies(self) -> bool:
         return self._family is not None
@@ -62,10 +65,10 @@ class Modes(Reduction):
             return
 
     def assemble(self, answers: Answers) -> Iterator[Assembly]:
-        note = "The modes are summed. The far end fixes their rates, and quadrature their weights."
+        note = "Each mode is its shape times its factor, and they are summed with their weights."
         for shapes in sorted(self._supplied):
             note += f" {shapes} were supplied from their equation, and not found by the search."
-        yield Assembly(self._pieces, note, tidy=False)
+        yield Assembly(self._pieces, note, tidy=False, workings=self._workings)
 
     @cached_property
     def _family(self) -> Family | None:
@@ -116,5 +119,6 @@ class Modes(Reduction):
             special.append((yield from term(mode)))
         pieces = [base, *special, *summed(general, n, terms, singular, problem.variables)]
         pieces = [piece for piece in pieces if piece != 0]
+        self._workings = list(workings(poser, modes, n, left, quadrature))
         self._supplied = poser.supplied
         self._pieces = [(piece,) for piece in pieces or [sp.S.Zero]]

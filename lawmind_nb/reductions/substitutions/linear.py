@@ -87,7 +87,7 @@ class LogarithmicScale(Reduction):
     """u_t = x^2 u_xx   with   z = log(x)   is   u_t = u_zz - u_z."""
 
     name = "logarithmic scale"
-    why = "The equation has no scale of its own, so on a logarithmic one its coefficients are constant."
+    why = "On a logarithmic scale, the coefficients of this equation are constant."
     patient = True
 
     def applies(self) -> bool:

@@ -82,18 +82,16 @@ class Logarithm(_Substitution):
         return self.boundaries[0].depths == (1,) and self._change is not None
 
     def likely(self) -> bool:
-        """Unless w is a single wave or zero, which the data alone shows."""
+        """The data alone shows one wave or a front, and not waves that overtake each other."""
         assert self._change
-        return (
-            bool(self.rough)
-            or len(sp.Add.make_args(self._change[3])) > 2
-            or (self._change[3].has(sp.cosh) and self._change[3].is_Add)
-        )
+        order, *_, data = self._change
+        return bool(self.rough or (order > 1 and data.is_Add))
 
     def goals(self, answers: Answers) -> Iterator[Goal]:
         assert self._change
         (order, c, equation, data), (name, *_), x = self._change, new_names(self.problem), self.x
-        note = f"Here {self.problem.unknowns[0]} = {c if c.is_Atom else f'({c})'} (log {name})_{str(x) * order}."
+        size, u = c if c.is_Atom else f"({c})", self.problem.unknowns[0]
+        note = f"Here {u} = {size} (log {name})_{str(x) * order}, which also gives {name}'s data."
         yield Goal(self.posed([equation], [data], [name]), note)
         if data.is_Piecewise and is_linear(goal := self.posed([equation], [data.diff(x)], [name])):
             yield Goal(goal, f"Its slope in {x} obeys the same equation.")
@@ -213,7 +211,7 @@ class Quotient(_Substitution):
 
 class Arctangent(_Substitution):
     name = "arctangent"
-    why = "A sine balances a logarithm's poles, as in an arctangent. That makes the equation algebraic."
+    why = "With an arctangent for the unknown, its sine is a fraction and the equation algebraic."
 
     def fits(self) -> bool:
         waves = [w for w in self.equation.atoms(sp.sin) if w.has(self.jets.symbol())]
