@@ -1,4 +1,4 @@
-"""Find, prove and watch exact closed-form solutions of partial differential equations."""
+"""Find, prove and watch exact solutions of partial differential equations."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from lawmind_nb.model import Problem, ProblemError
     from lawmind_nb.result import Result, Verification
     from lawmind_nb.trace import Trace
-    from lawmind_nb.widgets import explore
+    from lawmind_nb.widgets import animate, explore
     from lawmind_nb.widgets.game import play
 
 __version__ = "0.1.0"
@@ -20,6 +20,7 @@ __all__ = [
     "Result",
     "Trace",
     "Verification",
+    "animate",
     "events",
     "explore",
     "load_trace",
@@ -38,6 +39,7 @@ _HOMES = {
     "Result": "result",
     "Trace": "trace",
     "Verification": "result",
+    "animate": "widgets",
     "explore": "widgets",
     "load_trace": "api",
     "play": "widgets.game",

@@ -3,7 +3,8 @@
 import os
 import time
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -16,9 +17,21 @@ from lawmind_nb.model.implicit import Implicit, as_equation
 from lawmind_nb.model.series import named_roots
 from lawmind_nb.notation import relation_text
 from lawmind_nb.prover import ConditionsHold, Outcome, Verdict
-from lawmind_nb.prover.forms import Form
+from lawmind_nb.prover.forms import Form, form_of
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from lawmind_nb.drawing.derivation import Derivation
+
+
+_GENERALITY: dict[Form | None, list[str]] = {
+    "general": ["It is the general solution."],
+    "family": ["It is a family of solutions, and not the general solution."],
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -135,6 +148,41 @@ class Result:
             tuple(numpy_function(e, list(values), functions)(*values.values()) for e in parts)
         )
 
+    @cached_property
+    def derivation(self) -> "Derivation":
+        """The way to the answer with no dead ends. It has `to_markdown` and `to_latex`."""
+        from lawmind_nb.drawing.derivation import Derivation
+
+        self._proved()
+        return Derivation.of(self.trace)
+
+    def plot(self, ax: "Axes | None" = None, kind: str = "both", **named: Any) -> "Figure":
+        """A Matplotlib figure of the profile and the map. Into `ax` goes one `kind` of them.
+
+        By name go a value (``t=0.5``), a range (``x=(-2, 2)``), a series' ``terms``, and the shape
+        of an arbitrary function (``f="wave"``).
+        """
+        from lawmind_nb.drawing.plots import plot
+        from lawmind_nb.drawing.scene import TERMS, Scene
+
+        self._proved()
+        scene = Scene.of(
+            self.problem, self.stopped, {k: v for k, v in named.items() if isinstance(v, str)}
+        )
+        symbols = {"terms": TERMS} | {
+            s.name: s
+            for s in (*self.problem.variables, *dict(self.problem.parameters), *self.constants)
+        }
+        if strangers := sorted(named.keys() - {*symbols, *scene.arbitrary}):
+            raise TypeError(f"The solution has no {strangers[0]}.")
+        if wrong := [name for name in scene.arbitrary if not isinstance(named.get(name, ""), str)]:
+            raise TypeError(f'Give {wrong[0]} the name of a shape, such as "wave".')
+        given = {
+            symbols[name]: value for name, value in named.items() if name not in scene.arbitrary
+        }
+        scene.ranges = {s: value for s, value in given.items() if isinstance(value, tuple)}
+        return plot(scene, {s: v for s, v in given.items() if s not in scene.ranges}, kind, ax)
+
     def next(self) -> "Result":
         """Search for the next distinct solution, where the conditions allow more than one."""
         options = self.trace.options
@@ -198,7 +246,9 @@ class Result:
         )
         lines += _extent(problem, stopped.lifetime, stopped.singular)
         lines += [f"It rests on {theorem}" for theorem in stopped.rests_on]
-        if stopped.another:
+        if stopped.form in _GENERALITY:
+            lines += _GENERALITY[stopped.form]
+        elif stopped.another:
             lines.append(
                 f"There are others, such as {'; '.join(_stated(problem, stopped.another))}."
             )
@@ -226,6 +276,22 @@ class Verification:
     def outcome(self) -> Outcome:
         return self.verdict.outcome if self.verdict else "undecided"
 
+    @property
+    def form(self) -> Form | None:
+        """As for a result: "general" only if a proved answer is the general solution."""
+        return form_of(self.problem, self.solution) if self else None
+
+    @property
+    def reason(self) -> str:
+        """What was found, in a sentence or two."""
+        return " ".join(repr(self).splitlines()[len(_stated(self.problem, self.solution)) :])
+
+    def plot(self) -> "Figure":
+        """The answer against the data, and a map of what it leaves of the equation."""
+        from lawmind_nb.drawing.marking import marking_figure
+
+        return marking_figure(self.problem, self.solution, self.constants)
+
     def __bool__(self) -> bool:
         return self.outcome == "proved"
 
@@ -239,6 +305,7 @@ class Verification:
                 _proof(problem, verdict.conditions_hold, self.constants, verdict.assumptions)
             )
             lines += _extent(problem, verdict.conditions.lifetime, verdict.conditions.singular)
+            lines += _GENERALITY.get(self.form, [])
         elif fault := (
             verdict.equations
             if verdict.equations.outcome == verdict.outcome
@@ -263,10 +330,11 @@ class Verification:
 
     def _repr_html_(self) -> str:
         from lawmind_nb.drawing.card import verdict_html
+        from lawmind_nb.drawing.marking import marking_html
 
-        return verdict_html(
-            self.problem, self.solution, self.constants, self.verdict, self.interruption
-        )
+        shown = self.problem, self.solution, self.constants
+        picture = marking_html(*shown) if self.outcome == "refuted" else ""
+        return verdict_html(*shown, self.verdict, self.interruption, picture)
 
 
 class _Printer(StrPrinter):  # type: ignore[misc]
@@ -358,7 +426,5 @@ def _proof(
 ) -> str:
     assumed = ", ".join(_text(problem, each, read=True) for each in assumptions)
     values = constants if hold == "exactly" else problem.parameters + constants
-    return (
-        f"Proved{f', assuming {assumed}' if assumed else ''}. The conditions hold {hold}"
-        f"{f' ({_equalities(problem, values)})' if values else ''}."
-    )
+    held = f" The conditions hold {hold}{f' ({_equalities(problem, values)})' if values else ''}."
+    return f"Proved{f', assuming {assumed}' if assumed else ''}.{held * bool(problem.conditions)}"

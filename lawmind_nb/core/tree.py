@@ -81,7 +81,6 @@ class Insertion:
     side: Side = "right"
 
 
-@lru_cache(maxsize=4096)
 @dataclass(frozen=True)
 class Reading:
     """How a strategy came by a terminal that its pool left unknown."""
@@ -92,6 +91,7 @@ class Reading:
     value: sp.Expr  # what they were read as
 
 
+@lru_cache(maxsize=4096)
 def tree_of(expression: sp.Expr) -> Tree:
     """The tree as a person writes it: SymPy's ``x**-2`` is ``1 / x^2``, with ``x^2`` a position."""
     if expression.is_Add:

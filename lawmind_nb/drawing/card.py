@@ -1,7 +1,6 @@
 """The result card: how the problem was read, and what is proved about it.
 
-Styles are inline and colours come from the theme, since JupyterLab strips ``<style>`` from the
-output of a notebook that is not yet trusted.
+Styles are inline, and colours are mixed from that of the text around it, so it suits any page.
 """
 
 from collections.abc import Iterable
@@ -10,13 +9,14 @@ import sympy as sp
 
 from lawmind_nb.core.events import Accepted, Stopped
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
-from lawmind_nb.drawing.markup import math, text
+from lawmind_nb.drawing.markup import math, text, wrapping
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.model import Problem, Relation, Solution, Values
 from lawmind_nb.model.defaults import default_values
 from lawmind_nb.model.series import named_roots
 from lawmind_nb.notation import domain_latex
 from lawmind_nb.prover import Check, ConditionsHold, Verdict
+from lawmind_nb.prover.forms import Form, arbitrary_calls, form_of
 
 _Rows = list[tuple[str, str]]  # a label, and HTML
 
@@ -30,7 +30,7 @@ _HEADLINES = {
     "undecided": ("? Undecided", "#e07b00"),
 }
 _LONGEST_RESIDUAL = 150  # operations
-_MUTED = "color:var(--jp-content-font-color2,#616161)"
+_MUTED = "color:color-mix(in srgb,currentColor 72%,transparent)"
 # A formula cannot wrap, so a long one scrolls. The padding keeps its tall brackets in view.
 _SCROLLS = "overflow-x:auto;overflow-y:hidden;padding:0.2em 0"
 
@@ -49,6 +49,7 @@ def card_html(
     facts = _roots(problem, stopped.solution) + _proof(
         problem, stopped.conditions_hold, stopped.constants, stopped.assumptions
     )
+    facts += _kind(problem, stopped.solution, stopped.form)
     facts += _extent(problem, stopped.lifetime, stopped.singular)
     facts += _cited(stopped.rests_on)
     defaults = default_values(problem, stopped.assumptions)
@@ -57,8 +58,8 @@ def card_html(
     others = text(stopped.uniqueness or "Not known.")
     if stopped.another:
         others += " One is " + ", ".join(map(math, solution_latex(problem, stopped.another))) + "."
-    solution = stopped.solution if answer else None
-    return _card(problem, headline, accent, solution, [*facts, ("Other solutions", others)])
+    facts += [("Other solutions", others)] * bool(problem.conditions)
+    return _card(problem, headline, accent, stopped.solution if answer else None, facts)
 
 
 def verdict_html(
@@ -67,19 +68,23 @@ def verdict_html(
     constants: Values,
     verdict: Verdict | None,
     interruption: str = "",
+    picture: str = "",
 ) -> str:
     """What the verifier says of an answer. With no verdict, `interruption` says why."""
     if verdict is None:
         facts = [("Reason", text(interruption))]
     elif verdict.outcome == "proved":
         facts = _proof(problem, verdict.conditions_hold, constants, verdict.assumptions)
+        facts += _kind(problem, solution, form_of(problem, solution))
         facts += _extent(problem, verdict.conditions.lifetime, verdict.conditions.singular)
         facts += _cited(verdict.rests_on)
     else:
         facts = [
             ("Equation check", _check(problem, problem.equations, verdict.equations)),
-            ("Condition check", _check(problem, problem.conditions, verdict.conditions)),
+            *[("Condition check", _check(problem, problem.conditions, verdict.conditions))]
+            * bool(problem.conditions),
             *_assuming(problem, verdict.assumptions),
+            *[("Where it is off", picture)] * bool(picture),
         ]
     return _card(problem, *_HEADLINES[verdict.outcome if verdict else "undecided"], solution, facts)
 
@@ -88,7 +93,7 @@ def _card(
     problem: Problem, headline: str, accent: str, solution: Solution | None, facts: _Rows
 ) -> str:
     answer = "".join(
-        f'<div style="font-size:1.35em;{_SCROLLS}">{math(line, display=True)}</div>'
+        f'<div style="font-size:1.35em;{_SCROLLS}">{wrapping(line, 30)}</div>'
         for line in (solution_latex(problem, solution) if solution else ())
     )
     reading = [
@@ -96,10 +101,11 @@ def _card(
         (_plural("Condition", problem.conditions), _relations(problem, problem.conditions)),
         ("Domain", _domain(problem)),
     ]
+    reading = [row for row in reading if row[1]]
     return (
         '<div class="lawmind-card" style="box-sizing:border-box;max-width:60em;padding:0.6em 1em;'
-        "line-height:1.45;color:var(--jp-content-font-color1,#1a1a1a);border-radius:4px;"
-        f'border:1px solid var(--jp-border-color2,#ccc);border-left:5px solid {accent}">'
+        "line-height:1.45;border-radius:4px;"
+        f'border:1px solid #8886;border-left:5px solid {accent}">'
         f'<div style="font-weight:bold">{headline}</div>{answer}{_rows(reading + facts)}</div>'
     )
 
@@ -139,6 +145,19 @@ def _extent(problem: Problem, lifetime: tuple[sp.Basic, ...], singular: Solution
     zeros = " or ".join(math(f"{latex(part, problem)} = 0") for part in singular)
     rows = [("Lifetime", f"It holds while {until}, and then blows up or breaks.")] * bool(until)
     return rows + [("Singular", f"Where {zeros}, if anywhere.")] * bool(zeros)
+
+
+def _kind(problem: Problem, solution: Solution, form: Form | None) -> _Rows:
+    names = dict.fromkeys(call.name for call in arbitrary_calls(problem, solution))
+    free = " and ".join(math(name_latex(name)) for name in names)
+    free = free and f" Here {free} may be any smooth function{'s' * (len(names) > 1)}."
+    unknown = math(name_latex(problem.unknowns[0]))
+    sentence = {
+        "general": f"This is the general solution.{free}",
+        "family": f"This is a family of solutions. It is not the general solution.{free}",
+        "implicit": f"Implicit: {unknown} is the root of this equation.",
+    }.get(form or "")
+    return [("Form", sentence)] if sentence else []
 
 
 def _cited(theorems: tuple[str, ...]) -> _Rows:

@@ -3,7 +3,7 @@ const openings = slider.dataset.openings.split(" ").map(Number);
 const last = Number(slider.max);
 const parts = [...document.querySelectorAll("[data-steps]")];
 const moves = {
-  first: () => 1,
+  first: () => 0,
   back: (step) => step - 1,
   step: (step) => step + 1,
   stage: (step) => openings.find((opening) => opening > step) ?? last,
@@ -28,7 +28,7 @@ function move(name) {
 for (const name in moves) document.getElementById(name).onclick = () => move(name);
 slider.oninput = () => show(slider.value);
 document.onkeydown = (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey || !keys[event.key]) return;
+  if (event.target.closest(".movie") || event.ctrlKey || event.metaKey || event.altKey || !keys[event.key]) return;
   event.preventDefault();
   move(keys[event.key]);
 };
@@ -41,4 +41,5 @@ system.onchange = () => setDark(system.matches);
 setDark(system.matches);
 
 theme.hidden = document.querySelector("nav").hidden = false;
-show(1);
+for (const host of document.querySelectorAll("[data-movie]")) mount(host, JSON.parse(host.dataset.movie));
+show(0);

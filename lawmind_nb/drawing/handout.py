@@ -13,6 +13,8 @@ from importlib.resources import files
 
 from lawmind_nb.core.events import Checked, Proposed
 from lawmind_nb.drawing.handout_views import Views
+from lawmind_nb.drawing.markup import with_shared_glyphs
+from lawmind_nb.drawing.movie import script as movie_script
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.file import write_atomically
 from lawmind_nb.trace.timeline import Frame, Timeline
@@ -38,7 +40,7 @@ style-src 'unsafe-inline'; script-src 'sha256-{digest}'">
 <button id="step" title="Right arrow">Step →</button>
 <button id="stage" title="N">Next stage</button>
 <button id="last" title="End">End</button>
-<input type="range" aria-label="Step" min="1" max="{steps}" value="1" data-openings="{openings}">
+<input type="range" aria-label="Step" min="0" max="{steps}" value="0" data-openings="{openings}">
 <output></output>
 </nav>
 <div id="strip">{strip}</div>
@@ -57,34 +59,36 @@ def save_handout(trace: Trace, path: str | os.PathLike[str]) -> None:
 
 
 def handout(trace: Trace) -> str:
-    frames, views = _shown(timeline := Timeline(trace)), Views(trace.problem)
+    frames, views = _shown(timeline := Timeline(trace)), Views(trace)
     # A part that stays the same for several steps is on the page once.
     parts: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for step, frame in enumerate(frames, start=1):
-        skipped = frame.counts.events - frames[step - 2].counts.events - 1 if step > 1 else 0
+    for step, frame in enumerate(frames):
+        skipped = frame.counts.events - frames[step - 1].counts.events - 1 if step else 0
         for place, html in views.step(frame, skipped).items():
             parts[place][html].append(step)
     places = {
         place: "".join(
             f'<div class="{place}" data-steps="{" ".join(map(str, steps))}"'
-            f"{'' if steps[-1] == len(frames) else ' hidden'}>{html}</div>"
+            f"{'' if steps[-1] == len(frames) - 1 else ' hidden'}>{html}</div>"
             for html, steps in parts[place].items()
         )
         for place in ("title", "strip", "sentence", "pool", "tree", "checks", "ending")
     }
-    openings = (n for n, f in enumerate(frames, 1) if f.index in timeline.openings)
+    openings = (n for n, f in enumerate(frames) if f.index in timeline.openings)
     omitted = frames[-1].counts.events - len(frames)
     omission = f"To stay small, this page leaves out {omitted:,} steps; the counts include them. "
     style, script = (
         (files(__package__) / name).read_text("utf-8") for name in ("handout.css", "handout.js")
     )
+    script = movie_script() + script
+    body, glyphs = with_shared_glyphs("\0".join(places.values()))
     return _PAGE.format(
-        **places,
+        **dict(zip(places, body.split("\0"), strict=True)),
         name=escape(str(trace.problem)[:200]),
-        steps=len(frames),
+        steps=len(frames) - 1,
         openings=" ".join(map(str, openings)),
         omission=omission * bool(omitted),
-        glyphs=views.glyphs,
+        glyphs=glyphs,
         style=style,
         script=script,
         digest=b64encode(sha256(script.encode()).digest()).decode(),

@@ -1,25 +1,26 @@
 """The parts of the exported page at one step. Formulas are outlines, so they need no fonts."""
 
-import re
-from base64 import b64encode
+import json
 from collections.abc import Collection, Iterable, Iterator
-from html import escape, unescape
+from html import escape
 
 import sympy as sp
 
 from lawmind_nb.core.events import Stopped
 from lawmind_nb.core.tree import Forest
 from lawmind_nb.drawing.card import card_html
+from lawmind_nb.drawing.derivation import Derivation
 from lawmind_nb.drawing.latex import insertion_latex, latex, solution_latex, statement_latex
-from lawmind_nb.drawing.narration import goal_name, goal_place, narrate
-from lawmind_nb.drawing.plots import map_figure, png, profile_figure
+from lawmind_nb.drawing.markup import wrapping
+from lawmind_nb.drawing.movie import movie
+from lawmind_nb.drawing.narration import explain, goal_name, goal_place
 from lawmind_nb.drawing.residuals import residual_latex
 from lawmind_nb.drawing.scene import Scene
 from lawmind_nb.drawing.text import OPERATOR_SIGNS, plain, values_text
 from lawmind_nb.drawing.trees import forest_svg
-from lawmind_nb.drawing.typesetting import SvgFormulas, broken
 from lawmind_nb.model import Problem
 from lawmind_nb.notation import domain_latex
+from lawmind_nb.trace import Trace
 from lawmind_nb.trace.timeline import Frame
 
 _CHECKS = {
@@ -32,21 +33,11 @@ _CHECKS = {
 _COLUMN, _WIDE = 17, 48  # ems
 _LONG_LATEX, _LONGEST_LATEX = 200, 700  # characters; a long formula is set smaller
 _MOST_TERMINALS, _MOST_INSERTIONS, _MOST_NODES = 12, 4, 400
-# The card is written for MathJax: its text, which is passed over, or one of its formulas.
-_MARKUP = re.compile(
-    r'<span class="mathjax_ignore.*?</span>|\\\((?:\\displaystyle )?(.*?)\\\)', re.S
-)
 
 
 class Views:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._formulas = SvgFormulas()
-        self._set: dict[tuple[str, float], str] = {}
-
-    @property
-    def glyphs(self) -> str:
-        return self._formulas.glyphs
+    def __init__(self, trace: Trace) -> None:
+        self._trace, self._problem = trace, trace.problem
 
     def _title(self, frame: Frame) -> str:
         goal = f'<small class="goal">{goal_name(frame)}, {goal_place(frame)}:</small>'
@@ -54,7 +45,7 @@ class Views:
 
     def step(self, frame: Frame, skipped: int) -> dict[str, str]:
         gap = f"<small>{skipped:,} steps later</small> " if skipped > 1 else ""
-        parts = {"strip": self._strip(frame), "sentence": gap + escape(narrate(frame.event))}
+        parts = {"strip": self._strip(frame), "sentence": gap + escape(explain(frame))}
         parts["title"] = self._title(frame)
         if isinstance(frame.event, Stopped):
             return parts | {"ending": self._ending(frame.event)}
@@ -177,22 +168,19 @@ class Views:
         return f"<h3>Residual of {subject}</h3>{self._formula(left + right, _COLUMN)}"
 
     def _ending(self, stopped: Stopped) -> str:
-        def typeset(found: re.Match[str]) -> str:
-            return found[0] if found[1] is None else self._lines(unescape(found[1]), 1.6 * _COLUMN)
-
-        card = _MARKUP.sub(typeset, card_html(self._problem, stopped))
-        return card + "".join(self._plots(stopped))
-
-    def _plots(self, stopped: Stopped) -> Iterator[str]:
+        card = card_html(self._problem, stopped)
         if stopped.solution is None:
-            return
+            return card
         try:
-            scene = Scene.of(self._problem, stopped)
-            for draw, name in ((profile_figure, "Profile"), (map_figure, "Map")):
-                picture = b64encode(png(draw(scene, size=(4.2, 3.2)))).decode()
-                yield f'<img alt="{name} of the solution" src="data:image/png;base64,{picture}">'
-        except ValueError as error:
-            yield f"<p>There is no plot. {escape(str(error))}</p>"
+            frames = escape(json.dumps(movie(Scene.of(self._problem, stopped))))
+            picture = f'<div class="movie" data-movie="{frames}"></div>'
+        except (ValueError, TypeError, ArithmeticError) as error:
+            picture = f"<p>There is no plot. {escape(str(error))}</p>"
+        way = Derivation.of(self._trace)._repr_html_()
+        return (
+            f'<div class="way"><h2>Derivation</h2>{way}</div>'
+            f'<div class="answer">{picture}{card}</div>'
+        )
 
     def _statement(self, problem: Problem, ems: float) -> Iterator[str]:
         for relation in (*problem.equations, *problem.conditions):
@@ -203,19 +191,8 @@ class Views:
         if len(source) > _LONGEST_LATEX:
             return "<p>Too long to typeset here.</p>"
         if len(source) > _LONG_LATEX:
-            return f'<div class="formula small">{self._lines(source, ems / 0.7)}</div>'
-        return f'<div class="formula">{self._lines(source, ems)}</div>'
-
-    def _lines(self, source: str, ems: float) -> str:
-        if (source, ems) not in self._set:
-            self._set[source, ems] = self._typeset(source, ems)
-        return self._set[source, ems]
-
-    def _typeset(self, source: str, ems: float) -> str:
-        try:
-            return "<br>".join(map(self._formulas, broken(source, ems)))
-        except (ValueError, RecursionError):  # Matplotlib knows only a part of LaTeX
-            return f"<code>{escape(source)}</code>"
+            return f'<div class="formula small">{wrapping(source, ems / 0.7)}</div>'
+        return f'<div class="formula">{wrapping(source, ems)}</div>'
 
 
 def _card(state: str, name: str, body: str) -> str:

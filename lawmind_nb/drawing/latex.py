@@ -12,6 +12,7 @@ from lawmind_nb.core.tree import Forest, Insertion, nodes
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.drawing.order import Order, is_negative, primed
 from lawmind_nb.model import Problem, Relation, Values
+from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import named_roots
 from lawmind_nb.notation import relation_latex
 from lawmind_nb.notation.evaluation.terms import Partial
@@ -41,7 +42,8 @@ def solution_latex(problem: Problem, solution: Iterable[sp.Expr]) -> list[str]:
     """``u(x, t) = ...`` for each unknown."""
     arguments = ", ".join(map(latex, problem.variables))
     return [
-        f"{name_latex(name)}({arguments}) = {latex(expression, problem)}"
+        f"{name_latex(name)}({arguments}) = " * (not isinstance(expression, Implicit))
+        + latex(expression, problem)
         for name, expression in zip(problem.unknowns, solution, strict=True)
     ]
 
@@ -124,6 +126,11 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
                 self._factors(below, alone=len(below) > 1 or not below[0].is_Add), len(below) > 1
             )
             return f"{sign}{self._factors(above, alone=False)}/{bottom}"
+        tall = [f for f in above if isinstance(f, sp.Integral | sp.Sum)]
+        if tall:  # a fraction stands before an integral, not around it
+            front = self._factors([f for f in above if f not in tall]) or 1
+            behind = self._factors(tall, alone=False)
+            return rf"{sign}\frac{{{front}}}{{{self._factors(below)}}} {behind}"
         top, bottom = self._factors(above), self._factors(below)
         if len(top) > _LONGEST_NUMERATOR and len(top) > 8 * len(bottom):
             # A long line under a short divisor reads badly, and could not be broken.
@@ -138,6 +145,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         for factor in factors:
             loose = factor.is_Add or is_negative(factor)
             part = _bracket(self._print(factor), loose and not (alone and len(factors) == 1))
+            part += r"\;" * (isinstance(factor, sp.Integral) and factor is not factors[-1])
             text += (r" \cdot " if text and part[0].isdigit() else " ") + part
         return text.lstrip()
 
@@ -224,6 +232,24 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         )
         body = _bracket(self._print(integral.function), integral.function.is_Add)
         return signs + body + "".join(rf"\, d{self._print(limit[0])}" for limit in integral.limits)
+
+    def _print_Implicit(self, answer: Implicit) -> str:
+        return " = ".join(self._print(self._order.oriented(side)) for side in answer.args[1:])
+
+    def _print_Piecewise(self, cases: sp.Piecewise) -> str:
+        rows = (
+            self._print(self._order.oriented(value))
+            + " & "
+            + (r"\text{otherwise}" if test is sp.true else self._test(test))
+            for value, test in cases.args
+        )
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+
+    def _test(self, test: sp.Basic) -> str:
+        if isinstance(test, sp.And | sp.Or):
+            word = r",\ " if isinstance(test, sp.And) else r"\ \text{or}\ "
+            return word.join(_bracket(self._test(p), not p.is_Relational) for p in test.args)
+        return str(self._print(self._order.facing(test)))
 
     def _print_Heaviside(self, step: sp.Expr, exp: str | None = None) -> str:
         # SymPy's theta is taken: it is the guided search's unknown terminal.

@@ -4,7 +4,8 @@ from typing import assert_never
 
 from lawmind_nb.core import events
 from lawmind_nb.core.tree import Insertion
-from lawmind_nb.drawing.text import plain, values_text
+from lawmind_nb.drawing.explanation import explanation
+from lawmind_nb.drawing.text import plain, prose, values_text
 from lawmind_nb.trace.timeline import Frame
 
 _VERBS = {"+": "adds", "-": "subtracts", "*": "multiplies by", "/": "divides by", "^": "raises to"}
@@ -15,7 +16,7 @@ _MOST_INSERTIONS = 3
 def narrate(event: events.Event) -> str:
     match event:
         case events.Started(options=options) if options.strategy == "guided":
-            return "The guided search begins: the equation itself will show which positions move."
+            return "The guided search begins. It lets the equation say where a formula must change."
         case events.Started():
             return "The exhaustive search begins: it tries candidates in turn, smallest first."
         case events.GoalOpened():
@@ -23,7 +24,11 @@ def narrate(event: events.Event) -> str:
         case events.GoalClosed(solution=None):
             return f"Goal {event.goal} is given up: nothing that was tried solves it."
         case events.GoalClosed():
-            return f"Goal {event.goal} is solved. That is a step, and not yet the answer."
+            worth = "; ".join(map(plain, event.worth))
+            gives = f" For the outer problem it gives {worth}." * (
+                0 < len(worth) <= _LONGEST_FORMULA
+            )
+            return f"Goal {event.goal} is solved. That is a step, and not yet the answer.{gives}"
         case events.Seeded():
             return _sentence(event.note)
         case events.StageOpened():
@@ -49,6 +54,31 @@ def narrate(event: events.Event) -> str:
         case events.Stopped():
             return f"The search stops without a proved solution: {_clause(event.reason)}"
     assert_never(event)
+
+
+def explain(frame: Frame) -> str:
+    """The same, and for a guided candidate how it was found."""
+    event = frame.event
+    found = (
+        explanation(frame.problem, frame.stage, event)
+        if frame.stage and isinstance(event, events.Proposed)
+        else None
+    )
+    if (
+        found is None
+        or len(form := "; ".join(plain(u, frame.problem) for u in found.form)) > _LONGEST_FORMULA
+    ):
+        return narrate(event)
+    parts = [f"Try {form}."]
+    if found.demands:
+        asked = _listed([f"{plain(a)} = {plain(b)}" for a, b in found.demands])
+        parts.append(f"The equation then asks {asked} (worked out afterwards).")
+    for unknown in found.unknowns[:2]:
+        series = " + ".join(map(plain, unknown.terms)).replace("+ −", "− ")
+        value = plain(unknown.value)
+        what = value if unknown.is_polynomial else f"{series} + …, which is {value}"
+        parts.append(f"The search found {plain(unknown.call)} = {what}.")
+    return " ".join(parts) if len(found.unknowns) <= 2 else f"{parts[0]} {narrate(event)}"
 
 
 def goal_name(frame: Frame) -> str:
@@ -84,12 +114,13 @@ def _stage(stage: events.StageOpened) -> str:
         return f"Stage {stage.stage} assembles the proved pieces into one answer, and checks it."
     symbol = plain(stage.symbol)
     aim = {
-        "variable": f"activates {symbol}, so that the tree can vary with it",
-        "coefficient": f"frees the coefficient {symbol} from its reference value",
+        "variable": f"asks how the tree must change with {symbol}",
+        "coefficient": f"asks where {symbol} belongs, which so far was a plain number",
         "constant": f"brings in the free constant {symbol}, to widen the solution to a family",
     }.get(stage.kind, f"activates {symbol}")
     size = len(stage.pool)
-    return f"Stage {stage.stage} {aim}, with a pool of {size:,} insertion{'s' * (size != 1)}."
+    count = "is 1 possible insertion" if size == 1 else f"are {size:,} possible insertions"
+    return f"Stage {stage.stage} {aim}. There {count}."
 
 
 def _proposal(proposal: events.Proposed) -> str:
@@ -113,6 +144,8 @@ def _check(check: events.Checked) -> str:
             )
         case "numeric", _:
             return f"Numbers find no fault with {subject} in {law}, but only a proof can accept it."
+        case _, "proved" if check.check == "conditions":
+            return f"It is proved that {subject} meets every condition."
         case _, "proved":
             return f"Substituting {subject} into {law} leaves exactly zero, which is a proof."
         case _, "refuted":
@@ -126,7 +159,7 @@ def _listed(parts: list[str]) -> str:
 
 
 def _sentence(text: str) -> str:
-    return text if text.endswith((".", "?")) else text + "."
+    return prose(text if text.endswith((".", "?")) else text + ".")
 
 
 def _clause(text: str) -> str:

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.model import Problem
+from lawmind_nb.model.series import Root
 
 _EVEN = (sp.cos, sp.sec, sp.cosh, sp.sech, sp.Abs)
 _ODD = (sp.sin, sp.tan, sp.cot, sp.csc, sp.sinh, sp.tanh, sp.coth, sp.csch, sp.atan, sp.erf)
@@ -28,7 +29,9 @@ class Order:
 
     def oriented(self, node: sp.Basic) -> sp.Basic:
         """The expression to print: ``sin(x - t)`` where SymPy insists on ``-sin(t - x)``."""
-        if not isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Function):
+        if isinstance(node, sp.Piecewise) or not isinstance(
+            node, sp.Add | sp.Mul | sp.Pow | sp.Function
+        ):
             return node
         parts = [self.oriented(part) for part in node.args]
         even = isinstance(node, _EVEN) or (node.is_Pow and node.exp.is_even)
@@ -43,6 +46,16 @@ class Order:
         if node.is_Mul:
             parts = [factor for part in parts for factor in sp.Mul.make_args(part)]
         return node.func(*parts, evaluate=False)
+
+    def facing(self, test: sp.Basic) -> sp.Basic:
+        """x < t, where SymPy may have t > x."""
+        if not test.is_Relational:
+            return test
+        return (
+            test.reversed
+            if _names(test.rhs) & self.space and not _names(test.lhs) & self.space
+            else test
+        )
 
     def varies(self, e: sp.Expr) -> bool:
         return bool(_names(e) & (self.space | self.time))
@@ -89,7 +102,7 @@ class Order:
             if power.is_Rational and _names(base) & variables
         )
         return (
-            term.has(sp.Sum),
+            term.has(sp.Sum, sp.Integral),
             not names & self.space,
             not variables,
             not names,
@@ -111,10 +124,14 @@ class Order:
             rank = 1
         elif base.is_Symbol and power.is_Integer:
             rank = 4 if varies else 2
+        elif isinstance(base, sp.Integral | sp.Sum):
+            rank = 8 if varies else 5
+        elif isinstance(base, Root) or (base.func.__name__ in ("mu", "kappa", "nu") and not varies):
+            rank = 3
         elif base.is_Function:
             rank = 6 if isinstance(base, sp.exp) else 7
         else:
-            rank = 5 if varies or base.is_Add else 3
+            rank = 5 if varies or (base.is_Add and not power.is_Integer) else 3
         return rank, varies, base.is_Symbol and names <= self.time, sp.default_sort_key(base)
 
 

@@ -8,8 +8,11 @@ import sympy as sp
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
+from lawmind_nb.drawing.characteristics import characteristics, upward_extent
 from lawmind_nb.drawing.curves import is_complex, value_range, with_gaps
+from lawmind_nb.drawing.maps import Plane, colour_range, plane_of
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.numeric import Array, is_real
 from lawmind_nb.drawing.scene import TERMS, Data, Scene, Settings
@@ -18,7 +21,6 @@ from lawmind_nb.drawing.text import number_text, plain
 Size = tuple[float, float]
 _POINTS = 801
 _CELLS = 160
-_FEWEST_BARS = 12
 
 
 @dataclass(frozen=True)
@@ -50,24 +52,10 @@ def profile_figure(
     """Each unknown along the first space variable, over its data, with the sliders at `values`."""
     settings, palette = scene.settings(values), _PALETTES[dark]
     figure = _figure(scene, size, palette)
-    x = np.linspace(*scene.extent(scene.across, settings), _POINTS)
     panels = figure.subplots(len(scene.solution), sharex=True, squeeze=False)[:, 0]
     for unknown, axes in enumerate(panels):
-        name = name_text(scene.problem.unknowns[unknown])
-        curves = [
-            _draw_data(axes, scene, data, x, settings, palette)
-            for data in scene.data
-            if data.unknown == unknown
-        ]
-        u = _sample(scene, unknown, settings | {scene.across: x})
-        label = _at(settings, [v for v in scene.problem.variables if v != scene.across]) or name
-        label += f", {settings[TERMS]:.0f} term{'s' * (settings[TERMS] > 1)}" if scene.sums else ""
-        curves += _draw_solution(axes, x, u, scene.solution[unknown], label, palette)
-        low, high = value_range(curves)
-        axes.set(xlim=(x[0], x[-1]), ylim=(low - 0.07 * (high - low), high + 0.07 * (high - low)))
-        _style(axes, palette, plain(scene.across) if axes is panels[-1] else "", name)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(color=palette.ink, alpha=0.15)
+        _draw_profile(axes, scene, unknown, settings, palette)
+        axes.set_xlabel(axes.get_xlabel() * (axes is panels[-1]))
     entries = {
         label: handle
         for axes in panels
@@ -92,96 +80,139 @@ def map_figure(
     scene: Scene, values: Settings | None = None, dark: bool | None = None, size: Size = (5.4, 3.4)
 ) -> Figure:
     """Each unknown over space and time, or over the plane if there are two space variables."""
-    upward = scene.space[1] if scene.space[1:] else scene.along
-    if upward is None:
+    if scene.along is None:
         return profile_figure(scene, values, dark, size)
     settings, palette = scene.settings(values), _PALETTES[dark]
-    figure = _figure(scene, size, palette)
-    extent = (*scene.extent(scene.across, settings), *scene.extent(upward, settings))
-    # The cells' centres keep clear of the edges, where a solution may be singular.
-    centres = (np.arange(_CELLS) + 0.5) / _CELLS
-    x, y = (low + (high - low) * centres for low, high in (extent[:2], extent[2:]))
-    held = _at(settings, [v for v in scene.problem.variables if v not in (scene.across, upward)])
-    count = len(scene.solution)
+    figure, count = _figure(scene, size, palette), len(scene.solution)
     columns = min(count, 2)
-    panels = [figure.add_subplot(-(-count // columns), columns, i + 1) for i in range(count)]
-    for unknown, axes in enumerate(panels):
-        grid = settings | {scene.across: x, upward: y[:, None]}
-        u = _sample(scene, unknown, grid)
-        title = name_text(scene.problem.unknowns[unknown])
-        title += f" at {held}" if held else ""
-        if is_complex(u, scene.solution[unknown]):
-            title = f"Re {title}"
-        elif np.iscomplexobj(u):
-            u, title = np.where(is_real(u), u, np.nan), f"{title} (blank: not real)"
-        # The colours of a plane are scaled to its data too, or a decaying mode would stand still.
-        data = [
-            scene.evaluate(d.profile, grid)
-            for d in scene.data
-            if d.unknown == unknown and not d.profile.has(sp.DiracDelta)
-        ]
-        shown = [u.real, *(g.real for g in data if upward != scene.along)]
-        _draw_map(axes, u.real, value_range(shown), extent, palette)
+    for unknown in range(count):
+        axes = figure.add_subplot(-(-count // columns), columns, unknown + 1)
+        _draw_plane(axes, scene, unknown, settings, palette)
+        axes.set_ylabel(axes.get_ylabel() * (unknown % columns == 0))
+        axes.locator_params(nbins=5 if count == 1 else 2)
+    return figure
+
+
+def _draw_profile(
+    axes: Axes, scene: Scene, unknown: int, settings: dict[sp.Symbol, float], palette: _Palette
+) -> None:
+    x, name = (
+        np.linspace(*scene.extent(scene.across, settings), _POINTS),
+        name_text(scene.problem.unknowns[unknown]),
+    )
+    curves = [
+        _draw_data(axes, scene, data, x, settings, palette)
+        for data in scene.data
+        if data.unknown == unknown
+    ]
+    u = _sample(scene, unknown, settings | {scene.across: x})
+    label = _at(settings, [v for v in scene.problem.variables if v != scene.across]) or name
+    label += f", {settings[TERMS]:.0f} term{'s' * (settings[TERMS] > 1)}" if scene.sums else ""
+    curves += _draw_solution(axes, x, u, scene.solution[unknown], label, palette)
+    low, high = value_range(curves)
+    axes.set(xlim=(x[0], x[-1]), ylim=(low - 0.07 * (high - low), high + 0.07 * (high - low)))
+    style(axes, plain(scene.across), name, palette)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color=palette.ink, alpha=0.15)
+
+
+def map_plane(scene: Scene, settings: Settings, cells: int = _CELLS) -> Plane:
+    """Two space variables, or else space and time."""
+    if plane := plane_of(scene, settings, cells):
+        return plane
+    assert scene.along
+    extent = (*scene.extent(scene.across, settings), *scene.extent(scene.along, settings))
+    centres = (np.arange(cells) + 0.5) / cells
+    x, t = (low + (high - low) * centres for low, high in (extent[:2], extent[2:]))
+    return Plane(
+        {scene.across: x, scene.along: t[:, None]},
+        extent,
+        (plain(scene.across), plain(scene.along)),
+    )
+
+
+def _draw_plane(
+    axes: Axes, scene: Scene, unknown: int, settings: dict[sp.Symbol, float], palette: _Palette
+) -> None:
+    plane, title = map_plane(scene, settings), name_text(scene.problem.unknowns[unknown])
+    grid: dict[sp.Symbol, float | Array] = {**settings, **plane.grid}
+    u = plane.pixels(_sample(scene, unknown, grid))
+    if is_complex(u, scene.solution[unknown]):
+        u, title = abs(u), f"|{title}|"
+    elif np.iscomplexobj(u):
+        u, title = np.where(is_real(u), u, np.nan), f"{title} (blank: not real)"
+    held = _at(settings, [v for v in scene.problem.variables if v not in plane.grid])
+    # The colours of a plane are scaled to its data too, or a decaying mode would stand still.
+    profiles = (
+        d.profile for d in scene.data if d.unknown == unknown and scene.along not in plane.grid
+    )
+    data = [scene.evaluate(e, grid).real for e in profiles if not e.has(sp.DiracDelta)]
+    draw_map(axes, u.real, colour_range([u.real, *data]), plane, palette)
+    upward = scene.space[1] if scene.space[1:] else scene.along
+    if plane.polar is None:
         axes.axhline(settings[upward], color="white", linewidth=2.4)
         axes.axhline(settings[upward], color="black", linewidth=1, linestyle="--")
-        axes.set_ylim(extent[2:])
-        axes.set_title(title, color=palette.ink, fontsize=10, parse_math=False)
-        _style(axes, palette, plain(scene.across), "" if unknown % columns else plain(upward))
-    return figure
-
-
-def spectrum_figure(
-    scene: Scene, values: Settings | None = None, dark: bool | None = None, size: Size = (5.4, 3.4)
-) -> Figure:
-    """How large each term of a series is. Those that the plots leave out are pale."""
-    settings, palette = scene.settings(values), _PALETTES[dark]
-    figure, kept = (
-        Picture(figsize=size, layout="constrained", facecolor="none"),
-        round(settings[TERMS]),
-    )
-    x = np.linspace(*scene.extent(scene.across, settings), _POINTS)
-    count = max(kept + kept // 4, _FEWEST_BARS)
-    axes = figure.subplots()
-    for data in scene.data[:1] if scene.along == scene.problem.time else ():
-        start = {scene.along: scene.evaluate(data.place, settings).real, scene.across: x}
-        label = f"{plain(scene.along)} = {plain(data.place)}"
+    curves = characteristics(scene, settings)
+    for x, t in curves:
         axes.plot(
-            *scene.spectrum({**settings, **start}, count),
-            "_",
-            color=palette.ink,
-            label=label,
-            ms=min(8, 160 / count),
+            x,
+            t,
+            color="white",
+            linewidth=0.8,
+            path_effects=[withStroke(linewidth=1.5, foreground="#0007")],
         )
-    indices, sizes = scene.spectrum({**settings, scene.across: x}, count)
-    label = _at(settings, [v for v in scene.problem.variables if v != scene.across])
-    axes.bar(indices[:kept], sizes[:kept], color=palette.solution, label=label)
-    axes.bar(indices[kept:], sizes[kept:], color=palette.solution, alpha=0.3)
-    axes.axvline(indices[kept - 1] + 0.5, color=palette.ink, linewidth=0.8, linestyle=":")
-    axes.set_ylim(bottom=0)
-    _style(axes, palette, plain(scene.sums[0].variables[-1]), "")
-    axes.locator_params("x", integer=True)
-    axes.set_title("size of each term", color=palette.ink, fontsize=10)
-    axes.spines[["top", "right"]].set_visible(False)
-    for entry in axes.legend(frameon=False, labelcolor=palette.ink).get_texts():
-        entry.set_parse_math(False)
+    axes.set(
+        xlim=plane.extent[:2], ylim=upward_extent(scene, settings) if curves else plane.extent[2:]
+    )
+    title += f" at {held}" * bool(held) + ", and characteristics" * bool(curves)
+    axes.set_title(title, color=palette.ink, fontsize=10, parse_math=False)
+
+
+def plot(scene: Scene, values: Settings, kind: str, axes: Axes | None) -> Figure:
+    """The profile and the map side by side; or one of them, which may go into a person's axes."""
+    if kind not in ("both", "profile", "map"):
+        raise ValueError(f'kind must be "both", "profile" or "map", not {kind!r:.40}.')
+    settings, palette = scene.settings(values), _PALETTES[False]
+    kinds = (
+        ["profile", "map"][: 1 + (axes is None and scene.along is not None)]
+        if kind == "both"
+        else [kind]
+    )
+    unknowns = range(len(scene.solution) if axes is None else 1)
+    figure: Figure | None
+    if axes is None:
+        size = 4.6 * len(kinds), 1 + 2.3 * len(unknowns)
+        figure = _figure(scene, size, palette, "white")
+        grid = figure.subplots(len(unknowns), len(kinds), squeeze=False)
+    else:
+        figure, grid = axes.get_figure(root=True), np.array([[axes]])
+    for unknown, row in zip(unknowns, grid, strict=True):
+        for name, place in zip(kinds, row, strict=True):
+            if name == "map" and scene.along is not None:
+                _draw_plane(place, scene, unknown, settings, palette)
+                continue
+            _draw_profile(place, scene, unknown, settings, palette)
+            for entry in place.legend(fontsize=9, framealpha=0.7).get_texts():
+                entry.set_parse_math(False)
+    assert figure
     return figure
 
 
-def png(figure: Figure, dpi: float = 130) -> bytes:
-    """The picture on a transparent background, so that the theme shows through."""
+def png(figure: Figure, dpi: float = 130, transparent: bool = True) -> bytes:
+    """A transparent background lets the page's theme show through."""
     buffer = BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, transparent=True)
+    figure.savefig(buffer, format="png", dpi=dpi, transparent=transparent)
     return buffer.getvalue()
 
 
-def _figure(scene: Scene, size: Size, palette: _Palette) -> Figure:
-    figure = Picture(figsize=size, layout="constrained", facecolor="none")
+def _figure(scene: Scene, size: Size, palette: _Palette, paper: str = "none") -> Figure:
+    figure = Picture(figsize=size, layout="constrained", facecolor=paper)
     if scene.notes:
         figure.supxlabel("\n".join(scene.notes), fontsize=9, color=palette.ink, parse_math=False)
     return figure
 
 
-def _style(axes: Axes, palette: _Palette, across: str, upward: str) -> None:
+def style(axes: Axes, across: str, upward: str, palette: _Palette = _PALETTES[False]) -> None:
     axes.set_facecolor("none")
     axes.set_xlabel(
         across, color=palette.ink, style="italic", size=12, labelpad=1, parse_math=False
@@ -241,9 +272,9 @@ def _draw_solution(
     axes: Axes, x: Array, u: Array, expression: sp.Expr, label: str, palette: _Palette
 ) -> list[Array]:
     if is_complex(u, expression):
-        axes.plot(x, with_gaps(u.real), color=palette.solution, lw=2.4, label=f"Re at {label}")
-        axes.plot(x, with_gaps(u.imag), "-.", color=palette.imaginary, lw=2, label="Im")
-        axes.plot(x, with_gaps(abs(u)), color=palette.ink, lw=0.8, label="modulus")
+        axes.plot(x, with_gaps(u.real), color=palette.solution, lw=1.2, label=f"Re at {label}")
+        axes.plot(x, with_gaps(u.imag), "-.", color=palette.imaginary, lw=1.2, label="Im")
+        axes.plot(x, with_gaps(abs(u)), color=palette.ink, lw=2.4, label="modulus")
         return [u.real, u.imag, abs(u)]
     real = is_real(u)
     curve = np.where(real, u.real, np.nan)
@@ -256,20 +287,17 @@ def _draw_solution(
     return [curve]
 
 
-def _draw_map(
+def draw_map(
     axes: Axes,
     u: Array,
-    limits: tuple[float, float],
-    extent: tuple[float, float, float, float],
-    palette: _Palette,
+    colours: tuple[float, float, bool],
+    plane: Plane,
+    palette: _Palette = _PALETTES[False],
 ) -> None:
-    low, high = limits
-    signed = min(-low, high) > 0.05 * (high - low)
-    if signed:
-        low, high = -max(-low, high), max(-low, high)
+    low, high, signed = colours
     image = axes.imshow(
-        u, colormaps["RdBu_r" if signed else "viridis"], vmin=low, vmax=high,
-        extent=extent, origin="lower", aspect="auto", interpolation="nearest",
+        u, colormaps["RdBu_r" if signed else "viridis"], vmin=low, vmax=high, extent=plane.extent,
+        origin="lower", aspect="auto" if plane.polar is None else "equal", interpolation="nearest",
     )  # fmt: skip
     under, over = (u < low).any(), (u > high).any()
     extend = "both" if under and over else "min" if under else "max" if over else "neither"
@@ -277,3 +305,4 @@ def _draw_map(
     bar.ax.tick_params(colors=palette.ink)
     bar.ax.ticklabel_format(scilimits=(-3, 4), useMathText=True)
     bar.ax.spines[:].set_color(palette.ink)
+    style(axes, *plane.labels, palette)

@@ -1,6 +1,6 @@
 """What a plot of a solution shows: its axes and their ranges, its data, and its sliders."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.core.events import Stopped
+from lawmind_nb.drawing.framing import framed
 from lawmind_nb.drawing.numeric import Array, numpy_function, within_lifetime
 from lawmind_nb.drawing.text import plain
 from lawmind_nb.model import Problem, Values
@@ -19,6 +20,14 @@ from lawmind_nb.prover.series.projection import sums_and_rest
 
 Settings = Mapping[sp.Symbol, float]
 TERMS = sp.Symbol("number of terms")  # the slider at which each infinite sum is cut short
+SHAPES: dict[str, Callable[[sp.Expr], sp.Expr]] = {  # that an arbitrary function can be drawn as
+    "bump": lambda s: sp.exp(-(s**2)),
+    "wave": sp.sin,
+    "front": sp.tanh,
+    "ramp": lambda s: s,
+    "parabola": lambda s: s**2,
+    "zero": lambda s: sp.S.Zero,
+}
 _FIRST_TERMS, _MOST_TERMS = 20, 100
 _SHORT_OF_THE_END = 0.95  # of a lifetime: at its very end the plot would be all spike
 
@@ -54,29 +63,47 @@ class Scene:
         solution: Iterable[sp.Expr],
         constants: Values = (),
         stopped: Stopped | None = None,
+        shapes: Mapping[str, str] | None = None,
     ):
         self.problem, self._stopped = problem, stopped
         solution = tuple(solution)
-        self._stand_ins = _stand_ins([*solution, *(c.residual for c in problem.conditions)])
-        self.solution = tuple(map(self._concrete, solution))
+        relations = (*problem.equations, *problem.conditions)
+        self._stand_ins = _stand_ins([*solution, *(r.residual for r in relations)], shapes or {})
+        self.ranges: dict[sp.Symbol, tuple[float, float]] = {}  # those that a person has set
+        self.solution = tuple(map(self.concrete, solution))
         self.space = tuple(v for v in problem.variables if v != problem.time)
         self.across, *others = self.space or problem.variables
         self.along = problem.time if self.space and problem.time else next(iter(others), None)
         reference = default_values(problem, stopped.assumptions if stopped else ())
-        self._defaults = {
+        free = sp.Tuple(*solution).free_symbols - {*problem.variables}
+        self._defaults = dict.fromkeys(sorted(free, key=str), 1 + 0j) | {
             symbol: complex(value.xreplace(reference))
             for symbol, value in (*reference.items(), *constants)
         }
 
     @classmethod
-    def of(cls, problem: Problem, stopped: Stopped) -> "Scene":
+    def of(
+        cls, problem: Problem, stopped: Stopped, shapes: Mapping[str, str] | None = None
+    ) -> "Scene":
         """With all that was proved: the lifetime, and the values that the proof excluded."""
-        return cls(problem, stopped.solution or (), stopped.constants, stopped)
+        return cls(problem, stopped.solution or (), stopped.constants, stopped, shapes)
 
     def living(self, unknown: int) -> sp.Expr:
         """An unknown, with no value after its lifetime."""
         u = self.solution[unknown]
-        return self._concrete(within_lifetime(u, self._stopped)) if self._stopped else u
+        return self.concrete(within_lifetime(u, self._stopped)) if self._stopped else u
+
+    @property
+    def breaks(self) -> bool:
+        """Whether it ends at a known time."""
+        return any(
+            f.lhs == self.along and f.rel_op == "<"
+            for f in (self._stopped.lifetime if self._stopped else ())
+        )
+
+    @property
+    def arbitrary(self) -> list[str]:
+        return [function.__name__ for function in self._stand_ins]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -96,7 +123,7 @@ class Scene:
             slope, place = condition.residual.diff(term.symbol), term.at[0][1]
             if not slope.has(term.symbol) and not place.is_infinite:
                 profile = -condition.residual.xreplace({term.symbol: sp.S.Zero}) / slope
-                found.append(Data(term.unknown, place, self._concrete(profile)))
+                found.append(Data(term.unknown, place, self.concrete(profile)))
         return tuple(found)
 
     @cached_property
@@ -107,7 +134,7 @@ class Scene:
             if variable != self.across:
                 low, high = self.extent(variable)
                 # Away from both ends and from the middle, where a mode often vanishes.
-                share = 0.25 if variable == self.problem.time else 0.55
+                share = self._framing[1] if variable == self.problem.time else 0.55
                 if variable == self.problem.time and self._runs_backward:
                     share = 1 - share
                 value = low + share * (high - low)
@@ -143,10 +170,42 @@ class Scene:
             total += term.xreplace({n: sp.Max(index, start)}) * sp.Heaviside(index - start, 1)
         indices = np.arange(first, first + count)
         sizes = np.abs(self.evaluate(total, {**values, index: indices[:, None]}))
-        return indices, np.where(np.isfinite(sizes), sizes, 0).max(axis=1)
+        return indices, np.where(np.isfinite(sizes), sizes, 0).max(axis=-1)
 
     def extent(self, variable: sp.Symbol, values: Settings | None = None) -> tuple[float, float]:
         """The variable's range. An open end is far enough to see the solution change."""
+        guess, framing = self._first_extent(variable, values), self._framing[0].get(variable)
+        if variable in self.ranges or framing is None:
+            return self.ranges.get(variable, guess)
+        # An end that the problem sets moves with its parameters.
+        unmoved = (a == b for a, b in zip(framing, self._first_extent(variable, None), strict=True))
+        low, high = (a if same else b for a, b, same in zip(guess, framing, unmoved, strict=True))
+        return low, high
+
+    @cached_property
+    def _framing(self) -> tuple[dict[sp.Symbol, tuple[float, float]], float]:
+        x, t, domain = self.across, self.problem.time, self.problem.domain
+        if t in (None, x) or any(len(i.limits) > 1 for i in self.solution[0].atoms(sp.Integral)):
+            return {}, 0.25
+        space, time = self._first_extent(x, None), self._first_extent(t, None)
+        others = {
+            v: sum(self._first_extent(v, None)) / 2 + 0.13 * np.diff(self._first_extent(v, None))[0]
+            for v in self.space[1:]
+        }
+
+        def sample(places: Array, times: Array) -> Array:
+            u = self.evaluate(self.living(0), {**others, x: places, t: times})
+            return abs(u) if np.iscomplexobj(u) else u
+
+        low, high = (bool(end.is_infinite) and x not in domain.periodic for end in domain.ends(x))
+        fixed = self.breaks or not any(end.is_infinite for end in domain.ends(t))
+        way = -1 if self._runs_backward else 1
+        space, (first, last), opening = framed(
+            sample, space, (time[::way][0], time[::way][1]), (low, high), fixed
+        )
+        return {x: space, t: (min(first, last), max(first, last))}, opening
+
+    def _first_extent(self, variable: sp.Symbol, values: Settings | None) -> tuple[float, float]:
         fixed = {s: v for s, v in (values or {}).items() if s not in self.problem.variables}
         low, high = (
             float(self.evaluate(e, fixed).real) for e in self.problem.domain.ends(variable)
@@ -190,7 +249,8 @@ class Scene:
     @cached_property
     def _arguments(self) -> set[sp.Expr]:
         functions = (f for part in self.solution for f in _first_mode(part).atoms(sp.Function))
-        return {f.args[-1] for f in functions if isinstance(f.args[-1], sp.Expr)}
+        arguments = (f.args[-1] for f in functions if isinstance(f.args[-1], sp.Expr))
+        return {z.xreplace({sp.Symbol(self.problem.unknowns[0]): sp.S.Zero}) for z in arguments}
 
     def _centre(self, variable: sp.Symbol, span: float) -> float:
         """Zero, unless every argument is smallest far from it, as at a distant front or bump."""
@@ -259,7 +319,7 @@ class Scene:
             low, high = value - 2 * size, value + 2 * size
         return Slider(symbol, value, low, high, size / 20)
 
-    def _concrete(self, expression: sp.Expr) -> sp.Expr:
+    def concrete(self, expression: sp.Expr) -> sp.Expr:
         if not expression.has(AppliedUndef):
             return expression
         for function, shape in self._stand_ins.items():
@@ -276,8 +336,10 @@ def _first_mode(u: sp.Expr) -> sp.Expr:
     return first.xreplace({integral: sp.Dummy() for integral in first.atoms(sp.Integral)})
 
 
-def _stand_ins(expressions: Iterable[sp.Expr]) -> dict[sp.FunctionClass, sp.Lambda]:
-    """A bump for each arbitrary function, each a little to the right of the one before."""
+def _stand_ins(
+    expressions: Iterable[sp.Expr], chosen: Mapping[str, str]
+) -> dict[sp.FunctionClass, sp.Lambda]:
+    """By default a bump for each arbitrary function, a little to the right of the last."""
     whole = sp.Tuple(*expressions)
     arity = {f.func: len(f.args) for f in whole.atoms(AppliedUndef)}
     indices = {n for series in whole.atoms(sp.Sum) for n in series.variables}
@@ -285,7 +347,9 @@ def _stand_ins(expressions: Iterable[sp.Expr]) -> dict[sp.FunctionClass, sp.Lamb
     shapes = {}
     for shift, function in enumerate(sorted(arity, key=str)):
         first, *rest = sp.symbols(f"s1:{arity[function] + 1}" if arity[function] > 1 else "s,")
-        bump = sp.exp(-((first - shift) ** 2) - sum(s**2 for s in rest))
+        if (name := chosen.get(function.__name__, "bump")) not in SHAPES:
+            raise ValueError(f"{function} can be drawn as: {', '.join(SHAPES)}.")
+        bump = SHAPES[name](first - shift * int(name == "bump")) * sp.exp(-sum(s**2 for s in rest))
         fading = 1 / (1 + first**2)  # for the free coefficients of a sum
         shapes[function] = sp.Lambda((first, *rest), fading if function in weights else bump)
     return shapes

@@ -1,5 +1,6 @@
 """Expressions as plain Unicode, for sentences, long lists and labels."""
 
+import re
 from typing import Any
 
 import sympy as sp
@@ -37,6 +38,17 @@ def plain(expression: sp.Basic, problem: Problem | None = None) -> str:
     """
     order = Order.of(problem)
     return str(_Printer(order).doprint(order.oriented(named_roots(expression)[0])))
+
+
+def prose(sentence: str) -> str:
+    """A reduction's sentence, whose formulas are in SymPy's syntax, as a person writes them."""
+    sentence = re.sub(r"\*\*(\d)(?![\d.])", lambda m: m[1].translate(_SUPERSCRIPTS), sentence)
+    sentence = re.sub(
+        r"\b(lamda|theta|pi|mu|nu|xi|rho|sigma)\b",
+        lambda m: "π" if m[1] == "pi" else name_text(m[1]),
+        sentence,
+    )
+    return sentence.replace("**", "^").replace("*", "·")
 
 
 def values_text(values: Values) -> str:
@@ -146,6 +158,20 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         signs = (f"∫({self._print(a)}…{self._print(b)}) " for _, a, b in reversed(integral.limits))
         ends = (f" d{self._print(limit[0])}" for limit in integral.limits)
         return "".join((*signs, self._factors([integral.function]), *ends))
+
+    def _print_Implicit(self, answer: sp.Expr) -> str:
+        return " = ".join(self._print(self._order.oriented(side)) for side in answer.args[1:])
+
+    def _print_Piecewise(self, cases: sp.Expr) -> str:
+        rows = (
+            f"{self._print(value)} "
+            + ("otherwise" if test is sp.true else f"if {self._print(self._order.facing(test))}")
+            for value, test in cases.args
+        )
+        return "{" + "; ".join(rows) + "}"
+
+    def _print_And(self, test: sp.Basic) -> str:
+        return " and ".join(self._print(self._order.facing(part)) for part in test.args)
 
     def _print_Heaviside(self, step: sp.Expr) -> str:
         return f"H({self._print(step.args[0])})"

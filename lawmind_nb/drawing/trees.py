@@ -29,8 +29,8 @@ _LONGEST_LABEL = 24
 _PIXELS = 4 / 3  # in a point
 _SMALLEST_SCALE = 0.7  # below it the picture scrolls, for the numbers would be too small to read
 
-INK = "var(--jp-content-font-color1, #1a1a1a)"
-_PAPER = "var(--jp-layout-color0, #fff)"
+INK = "currentColor"
+_PAPER = "var(--law-paper, #fff)"
 ACCENTS: dict[Mark, str] = {"plain": "#8a8a8a", "chosen": "#2f8fdd", "inserted": "#e07b00"}
 # The shape alone tells the marks apart: a double ring is chosen, a heavy box is inserted.
 _SHAPES: dict[Mark, dict[str, str]] = {
@@ -110,7 +110,7 @@ def layout(forest: Forest, chosen: Collection[int] = ()) -> list[Node]:
 def forest_svg(
     forest: Forest, chosen: Collection[int] = (), names: Sequence[str] = (), numbered: bool = True
 ) -> str:
-    """An inline ``<svg>`` in the colours of the JupyterLab theme, which fits the box around it."""
+    """An inline ``<svg>`` in the colours of the page, which fits the box around it."""
     svg, places = _render(forest_dot(forest, chosen, names, numbered).source)
     drawn = _nodes(forest, chosen)
     lettering = [_label(node.label, *places[str(node.position)]) for node in drawn]

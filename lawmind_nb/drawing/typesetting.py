@@ -1,17 +1,14 @@
 """LaTeX set by Matplotlib, so that neither TeX nor a network is needed."""
 
 import re
-from html import escape
 
 from matplotlib.font_manager import FontProperties
-from matplotlib.path import Path
 from matplotlib.textpath import TextToPath
 
 MATH_FONTS = "stix"
 _SETTER = TextToPath()
 _FUNCTION = r"\\(?:(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?|ln|exp|operatorname\{\w+\})"
 _EM = 100  # the size at which TextToPath gives outlines
-_COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
 
 
 def mathtext(latex: str) -> str:
@@ -63,47 +60,3 @@ def broken(latex: str, ems: float, depth: int = 0) -> list[str]:
 def _ems(latex: str) -> float:
     font = FontProperties(size=_EM, math_fontfamily=MATH_FONTS)
     return measure(mathtext(latex), font, math=True)[0] / _EM
-
-
-class SvgFormulas:
-    """Formulas as inline SVG for one page, on which `glyphs` must appear once."""
-
-    def __init__(self) -> None:
-        self._outlines: dict[str, str] = {}
-        self._drawn: dict[str, str] = {}
-
-    def __call__(self, latex: str) -> str:
-        if latex not in self._drawn:
-            self._drawn[latex] = self._draw(latex)
-        return self._drawn[latex]
-
-    @property
-    def glyphs(self) -> str:
-        paths = "".join(f'<path id="{name}" d="{d}"/>' for name, d in self._outlines.items())
-        return f'<svg height="0" display="block" aria-hidden="true"><defs>{paths}</defs></svg>'
-
-    def _draw(self, latex: str) -> str:
-        source, font = mathtext(latex), FontProperties(size=_EM, math_fontfamily=MATH_FONTS)
-        width, height, depth = measure(source, font, math=True)
-        placed, outlines, rules = _SETTER.get_glyphs_mathtext(font, source)
-        self._outlines |= {
-            name: _outline(Path(*path)) for name, path in outlines.items() if len(path[0])
-        }
-        shapes = [
-            f'<use href="#{name}" transform="translate({x:.0f} {y:.0f}) scale({scale:.2f})"/>'
-            for name, x, y, scale in placed
-        ] + [f'<path d="{_outline(Path(*rule))}"/>' for rule in rules]
-        return (
-            f'<svg role="img" aria-label="{escape(latex)}" fill="currentColor" '
-            f'viewBox="0 {depth - height:.0f} {width:.0f} {height:.0f}" style="overflow:visible;'
-            "max-width:100%;"
-            f'width:{1.15 * width / _EM:.2f}em;vertical-align:{-1.15 * depth / _EM:.2f}em">'
-            f'<g transform="scale(1 -1)">{"".join(shapes)}</g></svg>'
-        )
-
-
-def _outline(path: Path) -> str:
-    return "".join(
-        "Z" if code == Path.CLOSEPOLY else _COMMANDS[code] + " ".join(f"{n:.1f}" for n in points)
-        for points, code in path.iter_segments(simplify=False)
-    )

@@ -3,13 +3,12 @@
 import csv
 import io
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
 from lawmind_nb.drawing import markup
-from lawmind_nb.drawing.typesetting import SvgFormulas
 
 LATEX_PACKAGES = "amsmath,amssymb,array,booktabs,graphicx,longtable"
 
@@ -119,24 +118,21 @@ class Table:
         return f"<Table: {self.title}, {len(self.lines)} rows>"
 
     def _repr_html_(self) -> str:
-        formulas = SvgFormulas()  # unlike MathJax's, these shrink to fit their columns
         rows = ["".join(f'<th style="{_CELL}">{markup.text(name)}</th>' for name in self.columns)]
         for group, lines in self._groups():
             if group:
                 span = f'colspan="{len(self.columns)}" style="{_CELL};background:#8882"'
                 rows.append(f"<th {span}>{markup.text(group)}</th>")
             rows += [
-                "".join(
-                    f'<td style="{_CELL}">{cell_html(cell, formulas)}</td>' for cell in line.cells
-                )
+                "".join(f'<td style="{_CELL}">{cell_html(cell)}</td>' for cell in line.cells)
                 for line in lines
             ]
-        body = "\n".join(f"<tr>{row}</tr>" for row in rows)
+        body, glyphs = markup.with_shared_glyphs("\n".join(f"<tr>{row}</tr>" for row in rows))
         widths = "".join(f'<col style="width:{share:.1%}">' for share in self._shares())
         return (
             f"<p><b>{markup.text(self.title)}.</b> {markup.text(self.note)}</p>"
             '<table style="border-collapse:collapse;table-layout:fixed;width:100%;margin:0">'
-            f"{widths}{body}</table>{formulas.glyphs}"
+            f"{widths}{body}</table>{glyphs}"
         )
 
     def _shares(self) -> list[float]:
@@ -146,10 +142,10 @@ class Table:
         return groupby(self.lines, key=lambda line: line.group)
 
 
-def cell_html(cell: Cell, math: Callable[[str], str]) -> str:
+def cell_html(cell: Cell) -> str:
     def line(part: str | Formula) -> str:
         small = ";font-size:0.85em;font-style:italic" if isinstance(part, Remark) else ""
-        content = math(part.latex) if isinstance(part, Formula) else markup.text(part)
+        content = markup.math(part.latex, True) if isinstance(part, Formula) else markup.text(part)
         return f'<div style="padding:0.15em 0{small}">{content}</div>'
 
     return "".join(map(line, cell))

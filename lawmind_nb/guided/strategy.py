@@ -125,8 +125,10 @@ class _Pool:
             if tried or not narrowed:
                 yield self._narrowed(tried, bool(found))
             if (unread := len(tried) - len(found)) > 0:
-                which = f"{unread} of the {len(tried)} sets" if tried[1:] else "the one set"
-                yield Pruned(unread, f"No terminal could be read from {which} of slots tried.")
+                which = f"{unread} of the {len(tried)} choices" if tried[1:] else "that choice"
+                yield Pruned(
+                    unread, f"The series found for {which} matches no formula that is known here."
+                )
             if not found:
                 return
             narrowed, self.growth.patience = True, patience
@@ -143,13 +145,16 @@ class _Pool:
         total = len(self.slots)
         kept = tuple(sorted({self.growth.kept[n] for indices in tried for n in indices}))
         if self.stage.kind == "constant":
-            job = "move the solution in a new direction and leave the equation true"
+            job = "change the solution and leave the equation true"
         else:
-            job = "cancel the residual at the sample points"
+            job = "make the equation hold"
         if kept:
-            reason = f"The smallest sets of slots that can {job} use {len(kept)} of the {total}."
+            some = f"{len(kept)} of the {total} insertions {'are' if kept[1:] else 'is'}"
+            reason = f"At sample points, {some} enough to {job}."
         else:
-            reason = "No slot needs to move." if found else f"No set of these slots can {job}."
+            reason = (
+                "Nothing needs to change." if found else f"No choice of these insertions can {job}."
+            )
         return Pruned(total - len(kept), reason, kept)
 
     def _trials(self) -> Trials:

@@ -2,6 +2,8 @@
 
 from lawmind_nb.widgets.controls import Controls
 from lawmind_nb.widgets.explorer import Explorer, explore
+from lawmind_nb.widgets.movie import Movie, animate
+from lawmind_nb.widgets.outline import OutlinePanel
 from lawmind_nb.widgets.panel import Panel
 from lawmind_nb.widgets.playback import Playback
 from lawmind_nb.widgets.pool import PoolPanel
@@ -16,6 +18,8 @@ from lawmind_nb.widgets.verification import VerificationPanel
 __all__ = [
     "Controls",
     "Explorer",
+    "Movie",
+    "OutlinePanel",
     "Panel",
     "Playback",
     "PoolPanel",
@@ -26,5 +30,6 @@ __all__ = [
     "TerminalsPanel",
     "TreePanel",
     "VerificationPanel",
+    "animate",
     "explore",
 ]

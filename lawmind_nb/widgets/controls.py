@@ -7,7 +7,8 @@ import ipywidgets as w
 from lawmind_nb.core.events import StageOpened
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.drawing.text import plain
-from lawmind_nb.widgets.parts import box, button, close_parts, mark, note, style_sheet, styled
+from lawmind_nb.widgets.host import Host
+from lawmind_nb.widgets.parts import box, button, close_parts, mark, note, styled
 from lawmind_nb.widgets.playback import LIVE, Playback
 
 _SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0, "Live": LIVE}
@@ -37,7 +38,7 @@ class Controls(w.Box):  # type: ignore[misc]
         self._drawing = False
         timeline = box("timeline", self._marks, self.slider)
         bar = box("controls", buttons, self.speed, box("progress", timeline, self._status))
-        super().__init__([bar] if inner else [style_sheet(), bar])
+        super().__init__([bar] if inner else [Host(playback), bar])
         styled(self, "inner" if inner else "root")
         self.speed.observe(self._set_speed, "value")
         self.slider.observe(self._scrub, "value")

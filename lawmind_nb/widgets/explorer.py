@@ -15,7 +15,9 @@ from lawmind_nb.widgets import gallery
 from lawmind_nb.widgets.controls import Controls
 from lawmind_nb.widgets.files import Files
 from lawmind_nb.widgets.goals import goal_statement
-from lawmind_nb.widgets.parts import box, button, close_parts, mark, style_sheet, styled
+from lawmind_nb.widgets.host import Host, Root
+from lawmind_nb.widgets.outline import OutlinePanel
+from lawmind_nb.widgets.parts import box, button, close_parts, mark, styled
 from lawmind_nb.widgets.playback import Playback
 from lawmind_nb.widgets.pool import PoolPanel
 from lawmind_nb.widgets.problem import ProblemPanel
@@ -62,15 +64,17 @@ def explore(
     return explorer
 
 
-class Explorer(w.Box):  # type: ignore[misc]
+class Explorer(Root):
     """The dashboard. `playback` drives it from code, and `close` ends all that it started."""
+
+    playback: Playback
 
     def __init__(self) -> None:
         self.playback = playback = Playback()
         self._editing = False
         self._about: object = None
         self._title = styled(
-            w.HTMLMath('<b class="law-name">Choose a problem, or type your own</b>'), "title"
+            w.HTML('<b class="law-name">Choose a problem, or type your own</b>'), "title"
         )
         self._edit = button(
             "Problem",
@@ -99,11 +103,17 @@ class Explorer(w.Box):  # type: ignore[misc]
             self.controls,
             StagesPanel(playback, inner=True),
             SentencePanel(playback, inner=True),
-            box("search", *(panel(playback, inner=True) for panel in searching)),
-            self.solution,
+            box(
+                "below",
+                OutlinePanel(playback, inner=True),
+                box("search", *(panel(playback, inner=True) for panel in searching)),
+                self.solution,
+            ),
         )
         header = box("header", self._title, box("buttons", self._edit, self._file, self._fill))
-        super().__init__([style_sheet(), header, self.files, self.problem, watching], _view_count=0)
+        super().__init__(
+            [Host(playback), header, self.files, self.problem, watching], _view_count=0
+        )
         styled(self, "root", "explorer")
         self.observe(self._views_changed, "_view_count")
         playback.observe(self._draw)
@@ -131,6 +141,7 @@ class Explorer(w.Box):  # type: ignore[misc]
         if (frame := self.playback.frame) is None:
             return
         mark(self, "ended", isinstance(frame.event, Stopped))
+        mark(self, "branched", bool(self.playback.outline.parts[1:]))
         if (about := (frame.started, frame.goals)) != self._about:
             self._about, self._title.value = about, goal_statement(frame)
         if self.playback.error and not self._editing and self.playback.moving:
@@ -142,7 +153,9 @@ class Explorer(w.Box):  # type: ignore[misc]
             self.playback.stop()
 
     def __repr__(self) -> str:
-        return "<Explorer: run this cell in JupyterLab to see it>"
+        return (
+            f"<Explorer of {self.playback.trace.problem}>" if self.playback.frame else "<Explorer>"
+        )
 
     def close(self) -> None:
         if self.comm:

@@ -14,7 +14,8 @@ from lawmind_nb.model import ProblemError
 from lawmind_nb.runner import warm_up
 from lawmind_nb.widgets import game_views as views
 from lawmind_nb.widgets.game_move import MoveForm
-from lawmind_nb.widgets.parts import box, button, close_parts, mark, style_sheet, styled
+from lawmind_nb.widgets.host import Host, Root
+from lawmind_nb.widgets.parts import box, button, close_parts, mark, styled
 
 _OPENER = ("u_t = a u_xx", "u(x,0) = sin(x)")
 
@@ -38,7 +39,7 @@ def play(
     return Game(Match(read, options.conditions, options.timeout))
 
 
-class Game(w.Box):  # type: ignore[misc]
+class Game(Root):
     def __init__(self, match: Match) -> None:
         self.match = match
         self._hint: Hint | None = None  # half given: the position, but not yet the move
@@ -56,16 +57,16 @@ class Game(w.Box):  # type: ignore[misc]
         insert, undo, hint, again, fill = self.buttons.values()
         styled(insert, "primary")
         styled(fill, "fill")
-        self._strip, self._sentence = styled(w.HTMLMath(), "path"), w.HTML()
+        self._strip, self._sentence = styled(w.HTML(), "path"), w.HTML()
         self._tree = styled(w.HTML(), "canvas")
-        self._checks, self._verdict = styled(w.HTMLMath(), "formulas"), w.HTML()
-        self._ending = styled(w.HTMLMath(), "ending")
+        self._checks, self._verdict = styled(w.HTML(), "formulas"), w.HTML()
+        self._ending = styled(w.HTML(), "ending")
         actions = box("buttons actions", insert, undo, hint)
-        title = styled(w.HTMLMath(views.title(match.turn.problem)), "title")
+        title = styled(w.HTML(views.title(match.turn.problem)), "title")
         sheet = (files(__package__) / "game.css").read_text("utf-8")
         super().__init__(
             [
-                style_sheet(),
+                Host(),
                 w.HTML(f"<style>{sheet}</style>", layout={"display": "none"}),
                 box("header", title, box("buttons", again, fill)),
                 self._strip,
@@ -152,8 +153,15 @@ class Game(w.Box):  # type: ignore[misc]
     def _refuse(self, message: str) -> None:
         self._sentence.value = f'<div class="law-error" role="alert">{text(message)}</div>'
 
+    def static_view(self) -> str:
+        from lawmind_nb.widgets.static import statement, tree  # Matplotlib takes a while to load
+
+        turn = self.match.turn
+        task = "**Your move.** With a kernel, you grow this tree into the solution yourself."
+        return f"{task}\n\n{statement(turn.problem)}\n\n{tree(turn.forest)}"
+
     def __repr__(self) -> str:
-        return "<Your move: run this cell in JupyterLab to play>"
+        return "<Your move>"
 
     def close(self) -> None:
         if self.comm:

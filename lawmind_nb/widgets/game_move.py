@@ -44,7 +44,7 @@ class MoveForm(w.Box):  # type: ignore[misc]
         self.chips = [
             button("", partial(self._take_chip, n)) for n in range(len(Options.terminals))
         ]
-        self._move = styled(w.HTMLMath(), "move")
+        self._move = styled(w.HTML(), "move")
         chips = box("buttons chips", *self.chips)
         super().__init__(
             [self.position, self.operator, self.terminal, chips, self.side, self._move]

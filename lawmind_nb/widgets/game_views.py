@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from lawmind_nb.core.tree import nodes
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
+from lawmind_nb.drawing.marking import marking_html
 from lawmind_nb.drawing.markup import math, text
 from lawmind_nb.drawing.narration import insertion_text
 from lawmind_nb.drawing.text import plain, values_text
@@ -158,7 +159,8 @@ def residual(turn: Turn) -> str:
         html += f'<div class="law-label">Residual of {subject}</div>'
         html += formula(latex(check.residual, problem), lines=2, largest=1.3)
     held = tuple(turn.held.items())
-    return html + (note(f"with {math(values_latex(held))}") if held else "")
+    html += note(f"with {math(values_latex(held))}") if held else ""
+    return html + marking_html(problem, turn.solution, held, size=(5.6, 2.2))
 
 
 def verdict(turn: Turn) -> str:

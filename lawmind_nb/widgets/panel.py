@@ -10,11 +10,12 @@ from lawmind_nb.trace import Trace
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.controls import Controls
 from lawmind_nb.widgets.goals import goal_statement, goal_tag
-from lawmind_nb.widgets.parts import box, close_parts, mark, style_sheet, styled
+from lawmind_nb.widgets.host import Host, Root
+from lawmind_nb.widgets.parts import box, close_parts, mark, styled
 from lawmind_nb.widgets.playback import Playback
 
 
-class Panel(w.Box):  # type: ignore[misc]
+class Panel(Root):
     """A view of a trace at one step.
 
     Given a trace or a result, the panel stands alone, with controls of its own, at `step`.
@@ -24,6 +25,7 @@ class Panel(w.Box):  # type: ignore[misc]
 
     name: ClassVar[str]  # its class in the style sheet
     title: ClassVar[str] = ""
+    playback: Playback
 
     def __init__(
         self, source: Trace | Result | Playback, step: int = -1, *, inner: bool = False
@@ -32,7 +34,7 @@ class Panel(w.Box):  # type: ignore[misc]
         self._alone = not isinstance(source, Playback)
         self.playback = source if isinstance(source, Playback) else Playback(source, step)
         self._tag = ""
-        self._goal = styled(w.HTMLMath(), "hidden")
+        self._goal = styled(w.HTML(), "hidden")
         self._inner = inner
         self._heading = styled(w.HTML(self._titled()), "heading")
         self._top = box("top", self._heading)
@@ -41,7 +43,12 @@ class Panel(w.Box):  # type: ignore[misc]
         mark(self._top, "hidden", not self.title)
         mark(self._failure, "hidden", True)
         controls = [Controls(self.playback, inner=True)] if self._alone else []
-        self.children = [*([] if inner else [style_sheet()]), *controls, self._goal, self._body]
+        self.children = [
+            *([] if inner else [Host(self.playback)]),
+            *controls,
+            self._goal,
+            self._body,
+        ]
         styled(self, f"at-{self.name}", "inner" if inner else "root")
         self.playback.observe(self.refresh)
 
@@ -88,10 +95,10 @@ class Panel(w.Box):  # type: ignore[misc]
         return f'<b role="heading" aria-level="3">{self.title}</b> {self._tag}<span>{html}</span>'
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: run this cell in JupyterLab to see it>"
+        return f"<{type(self).__name__}>"
 
     def close(self) -> None:
-        if self.comm and hasattr(self, "playback"):
+        if self.comm and self.playback is not None:
             self.playback.unobserve(self.refresh)
             if self._alone:
                 self.playback.close()

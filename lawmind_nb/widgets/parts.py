@@ -1,9 +1,6 @@
 """Small pieces that the panels are built from."""
 
 from collections.abc import Callable
-from functools import cache
-from html import escape
-from importlib.resources import files
 from typing import Any
 
 import ipywidgets as w
@@ -30,19 +27,6 @@ def button(label: str, action: Callable[[], object], tooltip: str = "", icon: st
     return made
 
 
-@cache
-def _sheet() -> str:
-    css, keys = (
-        (files(__package__) / name).read_text("utf-8") for name in ("style.css", "keys.js")
-    )
-    return f'<style onload="{escape(keys)}">{css}</style>'
-
-
-def style_sheet() -> Any:
-    """A hidden widget that gives the ``law-root`` widget around it its styles and keys."""
-    return w.HTML(_sheet(), layout={"display": "none"})
-
-
 def close_parts(widget: Any) -> None:
     """Close what the widget is made of. ipywidgets would keep all of it alive."""
     for child in getattr(widget, "children", ()):
@@ -56,9 +40,9 @@ def close_parts(widget: Any) -> None:
 class Choice(w.Box):  # type: ignore[misc]
     """HTML that can be chosen by mouse or keyboard: a clear button lies over it."""
 
-    def __init__(self, name: str, typeset: bool = False) -> None:
+    def __init__(self, name: str) -> None:
         self.action: Callable[[], object] = lambda: None
-        self.face = w.HTMLMath() if typeset else w.HTML()
+        self.face = w.HTML()
         self.button = button("", lambda: self.action())
         super().__init__([self.face, self.button])
         styled(self, "choice", name, "hidden")

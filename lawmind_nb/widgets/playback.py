@@ -12,12 +12,15 @@ from lawmind_nb.result import Result
 from lawmind_nb.runner import end_idle_workers
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
+from lawmind_nb.trace.outline import Branch, outline, route
 from lawmind_nb.trace.timeline import Frame, Timeline
 
 LIVE = float("inf")  # the speed that keeps up with the search
-# Seconds. MathJax falls behind if formulas change much faster than _QUICKEST allows.
+# Seconds. Formulas cannot be set and read much faster than _QUICKEST allows.
 _QUICKEST, _SKIPPING, _USUAL = 0.2, 0.4, 1.6
-_DWELL = {Started: 0.0, Checked: 0.8}
+_DWELL = {Started: 0.0, Checked: 0.8, Proposed: 3.0}
+_YOUNG = 2.0  # seconds for which playing waits to learn the derivation
+_THREAD = "lawmind playback"
 _PATIENCE = 3  # misses that are shown step by step before playback skips ahead
 
 
@@ -25,11 +28,14 @@ class Playback:
     """What a set of panels share: a trace, the step on show, and the search if it still runs.
 
     One thread reads the search and one keeps time. Each lives only while it has work to do.
+    Neither touches a widget: they leave the panels stale, until the page's clock calls `tick`.
     """
 
     def __init__(self, source: Trace | Result | None = None, step: int = -1) -> None:
         self.lock = threading.Condition()  # held while the state changes and while panels draw
         self.speed = 1.0
+        self.folded = True  # whether playing and stepping keep to the derivation, once it is known
+        self._stale = self._eager = False
         self._observers: list[Callable[[], None]] = []
         self._search: Search | None = None
         self._clock: threading.Thread | None = None
@@ -45,7 +51,8 @@ class Playback:
         self.preview: Insertion | None = None  # a member of the pool that a person chose
         self.horizon = 0  # candidates are listed up to here; past the cursor after `choose`
         self.stride = 1  # above 1 while skipping ahead
-        self._cursor = 0
+        self._cursor, self._began = 0, time.monotonic()
+        self._known: tuple[int, Branch, list[int]] | None = None
         self._replaying = False
         self._goal: Callable[[], int | None] | None = None  # a step that has yet to happen
 
@@ -73,6 +80,55 @@ class Playback:
     @property
     def _last(self) -> int:
         return len(self.timeline) - 1
+
+    @property
+    def outline(self) -> Branch:
+        return self._outlined()[1]
+
+    @property
+    def route(self) -> list[int]:
+        """The derivation's steps. The exhaustive strategy has none: its failures are its lesson."""
+        return self._outlined()[2]
+
+    def _outlined(self) -> tuple[int, Branch, list[int]]:
+        with self.lock:
+            # An outline changes only where something opens or closes.
+            state = len(self.timeline.openings) if self.searching else -len(self.timeline)
+            if self._known is None or self._known[0] != state:
+                root = outline(self.timeline)
+                guided = root.solved and self.trace.options.strategy == "guided"
+                self._known = state, root, route(root, self.timeline) if guided else []
+            return self._known
+
+    def _beside(self, way: int) -> int:
+        """The next step, or the one before. In a dead end that a person chose, none is left out."""
+        here, steps = min(self._cursor, self._last), self.route if self.folded else []
+        return (
+            steps[min(max(steps.index(here) + way, 0), len(steps) - 1)]
+            if here in steps
+            else here + way
+        )
+
+    def fold(self, folded: bool) -> None:
+        with self.lock:
+            self.folded = folded
+            self._publish()
+
+    def tick(self) -> None:
+        """Draw what the threads have changed."""
+        with self.lock:
+            if self._stale:
+                self._publish()
+
+    def look_ahead(self, seconds: float) -> None:
+        """Let a guided search run on for a moment, since most end within one."""
+        with self.lock:
+            if self.searching and self.trace.options.strategy == "guided":
+                self._eager = True
+                self.lock.notify_all()
+                self.lock.wait_for(lambda: not self.searching, seconds)
+                self._eager = False
+                self._publish()
 
     def observe(self, observer: Callable[[], None]) -> None:
         with self.lock:
@@ -124,16 +180,19 @@ class Playback:
 
     def back(self) -> None:
         with self.lock:
-            self.seek(min(self._cursor, self._last) - 1)
+            self.seek(self._beside(-1))
 
     def step(self) -> None:
         with self.lock:
-            target = self._cursor + 1
+            target = self._beside(1) if self._cursor <= self._last else self._cursor + 1
             self._pursue(lambda: target if target <= self._last else None)
 
     def next_stage(self) -> None:
         with self.lock:
-            origin = self._cursor
+            origin, steps = self._cursor, self.route if self.folded else []
+            if origin in steps:
+                ahead = (n for n in steps if n > origin and n in self.timeline.openings)
+                origin = next(ahead, self._last) - 1
             self._pursue(lambda: self.timeline.next_opening(origin))
 
     def finish(self) -> None:
@@ -199,7 +258,8 @@ class Playback:
         if self.moving and self._clock is None:
             self._clock = _spawn(self._keep_time)
         self.lock.notify_all()
-        for observer in self._observers:
+        self._stale = threading.current_thread().name == _THREAD
+        for observer in () if self._stale else self._observers:
             observer()
 
     def _keep_time(self) -> None:
@@ -220,13 +280,19 @@ class Playback:
     def _dwell(self) -> float:
         if self._goal:
             return _QUICKEST if self.searching else 0.0
-        usual = _DWELL.get(type(self.frame and self.frame.event), _USUAL)
+        event = self.frame and self.frame.event
+        unexplained = isinstance(event, Proposed) and not event.readings
+        usual = _USUAL if unexplained else _DWELL.get(type(event), _USUAL)
         return max(_QUICKEST, (_SKIPPING if self.stride > 1 else usual) / self.speed)
 
     def _advance(self) -> None:
         frame = self.frame
         if self.speed == LIVE or frame is None:
             self._move(self._last)
+        elif self.folded and frame.index in self.route:
+            self._move(self._beside(1))
+        elif self.folded and self.searching and self._is_young:
+            pass  # it will soon be known which steps lead anywhere
         elif frame.misses >= _PATIENCE and not isinstance(frame.event, Proposed):
             self._move(self.timeline.leap(frame.index, self.stride))
             skipped = self._cursor > frame.index + 1 or self._cursor == self._last
@@ -240,10 +306,19 @@ class Playback:
         if self.at_end:
             self.playing, self.stride = False, 1
 
+    @property
+    def _is_young(self) -> bool:
+        return self.trace.options.strategy == "guided" and time.monotonic() < self._began + _YOUNG
+
     def _read(self, search: Search) -> None:
         def wanted() -> bool:
             # One event ahead, so that Step has no wait.
-            return self._search is not search or self.moving or self._cursor >= self._last
+            return (
+                self._search is not search
+                or self._eager
+                or self.moving
+                or self._cursor >= self._last
+            )
 
         while True:
             with self.lock:
@@ -271,6 +346,6 @@ class Playback:
 
 
 def _spawn(work: Callable[..., None], *arguments: object) -> threading.Thread:
-    thread = threading.Thread(target=work, args=arguments, name="lawmind playback", daemon=True)
+    thread = threading.Thread(target=work, args=arguments, name=_THREAD, daemon=True)
     thread.start()
     return thread

@@ -51,7 +51,7 @@ class ProblemPanel(Panel):
             "terminals": w.Textarea(description="Terminals (v: new symbol)", rows=2),
             "functions": w.Text(description="Functions", placeholder=" ".join(OPERATORS)),
         }
-        self._preview = styled(w.HTMLMath(), "preview")
+        self._preview = styled(w.HTML(), "preview")
         self._go = styled(
             button("Search", self.search, "Start the search", "play"), "primary", "go"
         )

@@ -5,7 +5,7 @@ from typing import Any
 import ipywidgets as w
 
 from lawmind_nb.drawing.markup import text
-from lawmind_nb.drawing.narration import insertion_text, narrate
+from lawmind_nb.drawing.narration import explain, insertion_text
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.goals import goal_tag
 from lawmind_nb.widgets.panel import Panel
@@ -19,7 +19,7 @@ class SentencePanel(Panel):
         return [self._sentence]
 
     def draw(self, frame: Frame) -> None:
-        tag, sentence = "", narrate(frame.event)
+        tag, sentence = "", explain(frame)
         if insertion := self.playback.preview:
             tag = "Preview"
             sentence = f"This member of the pool {insertion_text(insertion)}."

@@ -39,7 +39,7 @@ class StagesPanel(Panel):
     name = "stages"
 
     def build(self) -> list[Any]:
-        self._places = [Choice("stage", typeset=True) for _ in range(_PLACES)]
+        self._places = [Choice("stage") for _ in range(_PLACES)]
         return [box("strip", *self._places)]
 
     def draw(self, frame: Frame) -> None:

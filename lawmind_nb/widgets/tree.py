@@ -48,7 +48,7 @@ class TreePanel(Panel):
         self._enlarge = button("Enlarge", self._toggle, "Give the tree the whole width")
         self.add_tools(box("tabs", *self._tabs.values()), styled(self._enlarge, "enlarge"))
         self._canvas = styled(w.HTML(), "canvas")
-        self._caption = styled(w.HTMLMath(), "caption")
+        self._caption = styled(w.HTML(), "caption")
         return [self._canvas, self._caption]
 
     def _turn_to(self, side: str) -> None:

@@ -49,8 +49,8 @@ class VerificationPanel(Panel):
     title = "Verification"
 
     def build(self) -> list[Any]:
-        self._candidate = styled(w.HTMLMath(), "candidate")
-        self._residual = styled(w.HTMLMath(), "residual")
+        self._candidate = styled(w.HTML(), "candidate")
+        self._residual = styled(w.HTML(), "residual")
         self._checks, self._verdict, self._counts = w.HTML(), w.HTML(), w.HTML()
         formulas = box("formulas", self._candidate, self._residual)
         return [formulas, self._checks, self._verdict, self._counts]

@@ -371,7 +371,7 @@ class Trees:
                 return
 
     def _by_scaling(self) -> Found:
-        """A wave that is self-similar in exp(z): with U = exp(a z) f(exp(b z)), f'' is a power of f."""
+        """A self-similar wave: with U = exp(a z) f(exp(b z)), f'' is a power of f."""
         (line, e, phase), (a, b) = self._travelling(), sp.symbols("a b", cls=sp.Dummy)
         jet, u = [line.symbol(*[Z] * n) for n in range(3)], sp.Symbol(self.problem.unknowns[0])
         powers = [p for p in e.atoms(sp.Pow) if p.base == jet[0]]

@@ -1,0 +1,70 @@
+"""The characteristic curves of a first-order equation in two variables, for drawing."""
+
+import numpy as np
+import sympy as sp
+
+from lawmind_nb.drawing.numeric import Array
+from lawmind_nb.drawing.scene import Scene, Settings
+from lawmind_nb.model.implicit import Implicit
+from lawmind_nb.reductions.characteristics.reduction import field_of
+
+_CURVES, _STEPS = 25, 60
+_PAST_THE_END = 1.4  # of the time drawn, so that curves which end an answer are seen to cross
+
+
+def upward_extent(scene: Scene, settings: Settings) -> tuple[float, float]:
+    assert scene.along
+    low, high = scene.extent(scene.along, settings)
+    crosses = scene.breaks and field_of(scene.problem) and not scene.space[2:]
+    return (low, low + _PAST_THE_END * (high - low)) if crosses else (low, high)
+
+
+def characteristics(scene: Scene, settings: Settings) -> list[tuple[Array, Array]]:
+    """Each as its x and t. One that runs into a shock ends there."""
+    field, x, t = field_of(scene.problem), scene.across, scene.along
+    if not field or t is None or len(scene.problem.variables) != 2 or field[t] == 0:
+        return []
+    u, (low, high) = sp.Symbol(scene.problem.unknowns[0]), upward_extent(scene, settings)
+    speed, growth = (scene.concrete(field[v] / field[t]) for v in (x, u))
+    left, right = scene.extent(x, settings)
+    in_pieces = scene.solution[0].has(sp.Piecewise) and not scene.solution[0].has(Implicit)
+
+    def value(e: sp.Expr, places: Array, time: float, heights: Array | float = 0.0) -> Array:
+        return scene.evaluate(e, {**settings, x: places, t: time, u: heights}).real
+
+    def traced(start: float, end: float, count: int) -> list[tuple[Array, Array]]:
+        times, margin = np.linspace(start, end, _STEPS), 0.3 * (right - left) * (not in_pieces)
+        places = np.linspace(left - margin, right + margin, count + 2)[1:-1]
+        heights, rows = value(scene.solution[0], places, start), [places]
+        for time, step in zip(times, np.diff(times), strict=False):
+            middle = (
+                places + step / 2 * value(speed, places, time, heights),
+                time + step / 2,
+                heights + step / 2 * value(growth, places, time, heights),
+            )
+            places, heights = (
+                places + step * value(speed, *middle),
+                heights + step * value(growth, *middle),
+            )
+            if in_pieces and speed.has(u):
+                there = value(scene.solution[0], places, time + step)
+                places = np.where(
+                    abs(there - heights) > 0.05 * (1e-9 + np.max(np.nan_to_num(abs(heights)))),
+                    np.nan,
+                    places,
+                )
+            rows.append(places)
+        return [(curve, times) for curve in np.array(rows).T]
+
+    nudge = 1e-6 * (high - low)
+    with np.errstate(all="ignore"):
+        curves = traced(low + nudge, high, _CURVES)
+        if in_pieces:  # a fan, or what came in through an end, is reached only from above
+            ends = np.array([curve[-1] for curve, _ in curves])
+            gap = (right - left) / _CURVES
+            curves += [
+                c
+                for c in traced(high, low + nudge, _CURVES)
+                if not (abs(ends - c[0][0]) < 0.8 * gap).any()
+            ]
+    return curves

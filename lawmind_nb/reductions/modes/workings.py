@@ -1,0 +1,47 @@
+"""What is written on the board between one mode and the sum: the rates, and the weights."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from lawmind_nb.core.events import Working
+from lawmind_nb.model.series import in_steps
+from lawmind_nb.prover.series.families import Family
+from lawmind_nb.prover.series.projection import projection
+from lawmind_nb.prover.series.quadrature import Quadrature
+from lawmind_nb.reductions.modes.posing import Poser
+from lawmind_nb.reductions.modes.textbook import coefficient_form
+
+
+def workings(
+    poser: Poser, modes: Family, n: sp.Symbol, left: Sequence[sp.Expr], quadrature: Quadrature
+) -> Iterator[Working]:
+    """`left` is what the steady part leaves of the equation, and then of each condition."""
+    mode, parted, index = modes.mode(n), modes.separation, {n: poser.name("n", "j", "k")}
+    x, rate, eigenvalue = parted.x, poser.name("m", "k", "w"), poser.name("lamda", "sigma")
+    cause = "to come round" if parted.ends is None else f"to meet the ends in {x}"
+    if mode.rate is not None:
+        yield (
+            f"For a shape {cause}, its rate must be one of these, for {index[n]} = 1, 2, …",
+            (rate, mode.rate.xreplace(index)),
+        )
+    yield (
+        "The equation then gives each mode's eigenvalue.",
+        (eigenvalue, mode.eigenvalue.xreplace(index)),
+    )
+    letters = iter("ab" if mode.shapes[1:] else "bcd")
+    for what, data in zip(("source", *["data"] * len(left)), left, strict=False):
+        for shape in mode.shapes if data != 0 and not data.has(sp.Sum) else ():
+            if (share := coefficient_form(-projection(data, modes, mode, shape, quadrature))) == 0:
+                continue
+            body = in_steps(-data) * modes.density * shape
+            whole = sp.Integral(body, (x, parted.low, parted.high)) / mode.norm
+            sides = (
+                sp.Function(next(letters, "c"))(n),
+                *([whole] * (not share.has(sp.Integral))),
+                share,
+            )
+            text = (
+                f"The shapes are orthogonal, so an integral gives each one's weight in the {what}."
+            )
+            yield text, tuple(side.xreplace(index) for side in sides)
