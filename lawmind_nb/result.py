@@ -261,6 +261,15 @@ class Result:
 
         return card_html(self.problem, self.stopped, self.seconds)
 
+    def _repr_markdown_(self) -> str:
+        from lawmind_nb.drawing.card import card_markdown
+
+        solution = self.stopped.solution
+        facts = repr(self).splitlines()[len(solution or ()) :]
+        return card_markdown(
+            self.problem, self.status, solution, " ".join(facts) if self else self.reason
+        )
+
 
 @dataclass(frozen=True, repr=False)
 class Verification:
@@ -335,6 +344,11 @@ class Verification:
         shown = self.problem, self.solution, self.constants
         picture = marking_html(*shown) if self.outcome == "refuted" else ""
         return verdict_html(*shown, self.verdict, self.interruption, picture)
+
+    def _repr_markdown_(self) -> str:
+        from lawmind_nb.drawing.card import card_markdown
+
+        return card_markdown(self.problem, self.outcome, self.solution, self.reason)
 
 
 class _Printer(StrPrinter):  # type: ignore[misc]

@@ -9,7 +9,7 @@ import sympy as sp
 
 from lawmind_nb.core.events import Accepted, Stopped
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex, values_latex
-from lawmind_nb.drawing.markup import math, text, wrapping
+from lawmind_nb.drawing.markup import markdown_text, math, text, wrapping
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.model import Problem, Relation, Solution, Values
 from lawmind_nb.model.defaults import default_values
@@ -243,3 +243,10 @@ def _values(values: Values) -> str:
 
 def _plural(noun: str, items: tuple[object, ...]) -> str:
     return noun + "s" * (len(items) > 1)
+
+
+def card_markdown(problem: Problem, outcome: str, solution: Solution | None, words: str) -> str:
+    """For viewers that drop pictures from HTML, as GitHub does."""
+    lines = solution_latex(problem, solution) if solution else ()
+    parts = f"**{_HEADLINES[outcome][0]}**", *(f"$${line}$$" for line in lines)
+    return "\n\n".join((*parts, markdown_text(words)))

@@ -1,8 +1,8 @@
 """The way to an answer with no dead ends, as a lecturer would write it on a board."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import overload
 
 import sympy as sp
@@ -10,13 +10,14 @@ import sympy as sp
 from lawmind_nb.core.events import GoalClosed, GoalOpened, Seeded, Stopped
 from lawmind_nb.drawing.explanation import Unknown, explanation
 from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex
-from lawmind_nb.drawing.markup import text, wrapping
+from lawmind_nb.drawing.markup import markdown_text, text, wrapping
+from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.drawing.text import plain, prose, values_text
 from lawmind_nb.model import Problem, Solution
 from lawmind_nb.notation import domain_latex
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.outline import Branch, Line, outline
-from lawmind_nb.trace.timeline import Timeline
+from lawmind_nb.trace.timeline import Stage, Timeline
 
 AFTERWARDS = "worked out afterwards, to explain"
 _GAP = r",\quad "
@@ -62,7 +63,7 @@ class Derivation(Sequence[Step]):
         steps = [Step("The problem.", _stated(trace.problem)), *_way(root, timeline, 0)]
         answer = _GAP.join(solution_latex(trace.problem, stopped.solution))
         what = "the equation and every condition" if trace.problem.conditions else "the equation"
-        cited = "".join(f" This cites: {theorem}" for theorem in stopped.rests_on)
+        cited = "".join(f" It rests on: {prose(theorem)}" for theorem in stopped.rests_on)
         until = "".join(f" It holds while {plain(fact)}." for fact in stopped.lifetime)
         last = Step(
             f"It is proved that this meets {what}.{until}{cited}",
@@ -121,13 +122,6 @@ class Derivation(Sequence[Step]):
         return f'<ol class="lawmind-derivation" style="{style}">{"".join(rows)}</ol>'
 
 
-def markdown_text(sentence: str) -> str:
-    """A dollar would open a formula, even after a backslash."""
-    return re.sub(
-        r"[\\`*_\[\]<>&$|~#!]", lambda sign: f"&#{ord(sign[0])};", " ".join(sentence.split())
-    )
-
-
 def _stated(problem: Problem) -> str:
     relations = (statement_latex(problem, r) for r in (*problem.equations, *problem.conditions))
     return _GAP.join([*relations, *domain_latex(problem)])
@@ -161,70 +155,68 @@ def _way(branch: Branch, timeline: Timeline, depth: int) -> Iterator[Step]:
 def _line(line: Line, seeded: Seeded, timeline: Timeline, told: bool) -> Iterator[Step]:
     problem = seeded.problem
     stages = [stage for stage in timeline[line.accepted or line.start].stages if stage.accepted]
-
-    def stated(solution: Solution) -> str:
-        return _GAP.join(solution_latex(problem, solution))
-
     if seeded.reason and not told:
         yield Step(prose(seeded.reason))
     for sentence, sides in seeded.workings:
         yield Step(prose(sentence), " = ".join(latex(side, problem) for side in sides))
-    for number, stage in enumerate(stages):
-        assert stage.accepted
-        kind, symbol, answer = (
-            stage.opened.kind,
-            stage.opened.symbol,
-            stated(stage.accepted.solution),
-        )
-        proposal = timeline[stage.index].proposed
-        found = explanation(problem, stage.opened, proposal) if proposal else None
-        if symbol is None:
-            yield Step(prose(seeded.note), answer)
-        elif kind != "variable":
-            following = stages[number + 1 : number + 2]
-            if not (following and following[0].opened.kind == kind):
-                names = ", ".join(plain(s.opened.symbol) for s in stages if s.opened.kind == kind)
-                what = (
-                    f"The search then finds where {names} must stand, for any value."
-                    if kind == "coefficient"
-                    else f"The equation leaves room for {names}, which may have any value."
-                )
-                yield Step(what, answer)
+    for kind, group in groupby(stages, lambda stage: stage.opened.kind):
+        *earlier, last = group
+        if kind == "variable":
+            for stage in (*earlier, last):
+                yield from _growth(stage, seeded, timeline)
+            continue
+        assert last.accepted
+        names = ", ".join(plain(s.opened.symbol) for s in (*earlier, last) if s.opened.symbol)
+        if not names:
+            sentence = prose(seeded.note)
+        elif kind == "coefficient":
+            sentence = f"Now let {names} have any value. The search finds where that goes."
         else:
-            held = f", with {values_text(stage.opened.held)} for now" * bool(stage.opened.held)
-            start = prose(seeded.note).removesuffix(".").replace("The tree starts as", "Start from")
-            if not stage.insertions:
-                yield Step(f"{start}{held}. It needs no change.", answer)
-            elif found is None:
-                yield Step(
-                    f"{start}{held}.", stated(tuple(tree.expression for tree in seeded.forest))
-                )
-                yield Step(f"The search finds how it changes with {plain(symbol)}.", answer)
-            else:
-                yield Step(
-                    f"{start}{held}, and let it change with {plain(symbol)}. Try this form.",
-                    stated(found.form),
-                )
-                if found.demands:
-                    asked = [f"{latex(a, problem)} = {latex(b, problem)}" for a, b in found.demands]
-                    asked += [
-                        f"{latex(u.call.func(u.start[0]), problem)} = {latex(u.start[1])}"
-                        for u in found.unknowns
-                        if any(side.has(sp.Derivative) for pair in found.demands for side in pair)
-                    ]
-                    yield Step(
-                        "The equation and the data then ask for this.",
-                        _GAP.join(asked),
-                        afterwards=True,
-                    )
-                series = _GAP.join(_series(unknown, problem) for unknown in found.unknowns)
-                whole = all(unknown.is_polynomial for unknown in found.unknowns)
-                how = (
-                    "The search computes this, term by term."
-                    if whole
-                    else "The search computes a series term by term, and recognises it."
-                )
-                yield Step(how, series + _GAP + r"\text{so}\ \ " + answer)
+            sentence = f"The equation leaves room for {names}, which may have any value."
+        yield Step(sentence, _answer(problem, last.accepted.solution))
+
+
+def _growth(stage: Stage, seeded: Seeded, timeline: Timeline) -> Iterator[Step]:
+    """A stage that brings a variable into the tree."""
+    assert stage.accepted and stage.opened.symbol
+    problem, symbol = seeded.problem, plain(stage.opened.symbol)
+    answer, proposal = _answer(problem, stage.accepted.solution), timeline[stage.index].proposed
+    found = explanation(problem, stage.opened, proposal) if proposal else None
+    held = f", with {values_text(stage.opened.held)} for now" * bool(stage.opened.held)
+    start = prose(seeded.note).removesuffix(".").replace("The tree starts as", "Start from") + held
+    if not stage.insertions:
+        yield Step(f"{start}. It needs no change.", answer)
+        return
+    if found is None:
+        yield Step(f"{start}.", _answer(problem, tuple(tree.expression for tree in seeded.forest)))
+        yield Step(f"The search finds how it changes with {symbol}.", answer)
+        return
+    how = "The search computes a series term by term, and recognises it."
+    if all(unknown.is_polynomial for unknown in found.unknowns):
+        how = "The search computes a series term by term, and it ends."
+    if found.form == tuple(unknown.call for unknown in found.unknowns):
+        # The unknown is the whole answer, and what is asked of it is the goal itself.
+        named = zip(found.unknowns, problem.unknowns, strict=True)
+        calls = (replace(u, call=sp.Function(name)(*problem.variables)) for u, name in named)
+        yield Step(f"{start}. {how}", _GAP.join(_series(u, problem) for u in calls))
+        return
+    form = _answer(problem, found.form)
+    yield Step(f"{start}, and let it change with {symbol}. Try this form.", form)
+    if found.demands:
+        asked = [f"{latex(a, problem)} = {latex(b, problem)}" for a, b in found.demands]
+        slopes = sp.Tuple(*found.demands).atoms(sp.Derivative)
+        for u in found.unknowns:
+            order = max((d.derivative_count for d in slopes if d.expr == u.call), default=0)
+            name, place = name_latex(u.call.name), latex(u.origin, problem)
+            asked += [f"{name}{chr(39) * n}({place}) = {latex(u.start(n))}" for n in range(order)]
+        equations = _GAP.join(asked)
+        yield Step("The equation and the data then ask for this.", equations, afterwards=True)
+    series = _GAP.join(_series(unknown, problem) for unknown in found.unknowns)
+    yield Step(how, series + _GAP + r"\text{so}\ \ " + answer)
+
+
+def _answer(problem: Problem, solution: Solution) -> str:
+    return _GAP.join(solution_latex(problem, solution))
 
 
 def _series(unknown: Unknown, problem: Problem) -> str:

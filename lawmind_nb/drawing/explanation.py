@@ -24,7 +24,12 @@ class Unknown:
     call: sp.Expr  # θ(t)
     terms: tuple[sp.Expr, ...]  # the first of its series, in order
     value: sp.Expr
-    start: tuple[sp.Expr, sp.Expr]  # where the series is taken, and its value there
+    origin: sp.Expr  # where the series is taken
+    series: tuple[sp.Expr, ...]  # its coefficients
+
+    def start(self, order: int) -> sp.Expr:
+        """A derivative's value at the origin."""
+        return sp.factorial(order) * (self.series[order] if self.series[order:] else 0)
 
     @property
     def is_polynomial(self) -> bool:
@@ -71,10 +76,8 @@ def _unknown(call: sp.Expr, reading: Reading) -> Unknown:
         for n, c in enumerate(reading.series)
         if c != 0
     ]
-    first = reading.series[0] if reading.series else sp.S.Zero
-    return Unknown(
-        call, tuple(terms[:_TERMS_SHOWN]) or (sp.S.Zero,), reading.value, (reading.origin, first)
-    )
+    shown = tuple(terms[:_TERMS_SHOWN]) or (sp.S.Zero,)
+    return Unknown(call, shown, reading.value, reading.origin, reading.series)
 
 
 def _demands(

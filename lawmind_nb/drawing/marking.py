@@ -65,7 +65,7 @@ def marking_html(
     return (
         '<img alt="The answer against the data, and its residual" '
         f'src="data:image/png;base64,{picture}" '
-        f'style="width:100%;max-width:{6 * size[0]:.0f}em;background:white;border-radius:4px">'
+        f'style="width:100%;max-width:{6 * size[0]:.0f}em;background:white;vertical-align:top">'
     )
 
 

@@ -10,7 +10,7 @@ LONGEST_LATEX = 3000  # characters; more takes seconds to set, and nobody would 
 _SIZE, _SCALE = 20, 1.08  # in pixels as it is set, and against the text around it
 _TOKENS = re.compile(r"\\[a-zA-Z]+|\\.| [-+=] |.", re.DOTALL)
 _OPENING, _CLOSING = ("{", r"\left", r"\begin"), ("}", r"\right", r"\end")
-_GLYPH = re.compile(r"<symbol id=.*?</symbol>", re.DOTALL)
+_GLYPH = re.compile(r"<symbol .*?</symbol>", re.DOTALL)
 _SETTING = Lock()
 
 
@@ -32,6 +32,7 @@ def typeset(latex: str, display: bool = False) -> Typeset:
             svg = ziamath.Latex(_dialect(latex), size=_SIZE, inline=not display).svg()
     except Exception:  # it raises many kinds, and the source is still worth showing
         return as_text
+    svg = svg.replace("<symbol ", '<symbol overflow="visible" ')  # italics lean out of their box
     box = re.search(r'viewBox="([^"]*)"', svg)
     assert box
     _, top, width, height = (float(n) * _SCALE / _SIZE for n in box[1].split())
@@ -44,8 +45,10 @@ def typeset(latex: str, display: bool = False) -> Typeset:
 
 
 def _dialect(latex: str) -> str:
-    """The setter leaves no room before a function's name, or around a sign that opens a line."""
+    """The setter spaces signs, cases and functions' names less well than TeX does."""
     latex = re.sub(r"^\{\} ([-+=]) ", r"\\;{\1}\\;", latex)
+    latex = re.sub(r"(^|[(=<>,{]|\\quad) ?- ?(?!\})", r"\1{-}", latex)  # not a subtraction
+    latex = latex.replace(" & ", r" & \quad ") if "{cases}" in latex else latex
     names = r"\\(?:(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?|ln|exp|operatorname)\b"
     return re.sub(rf"(?<=[\w}})]) (?={names})", r"\\,", latex)
 
@@ -73,7 +76,12 @@ def wrapping(latex: str, ems: float = 18, display: bool = True) -> str:
         return '<span style="opacity:0.7">Too long to typeset here.</span>'
     if len(latex) < 10 * ems and typeset(latex, display).width <= ems:
         return math(latex, display)
-    return "<wbr>".join(math(part, display) for part in terms(latex))
+    # A line breaks between two statements before it breaks inside one.
+    statements = [""]
+    for part in terms(latex):
+        statements[-1] += math(part, display) + "<wbr>"
+        statements += [""] * part.endswith(r"\quad")
+    return "".join(f'<span style="display:inline-block">{each}</span>' for each in statements)
 
 
 def with_shared_glyphs(html: str) -> tuple[str, str]:
@@ -87,3 +95,10 @@ def text(string: str) -> str:
         return escape(string)
     # A host's own MathJax would set what looks like TeX. Versions 3 and 2 each have a class.
     return f'<span class="mathjax_ignore tex2jax_ignore">{escape(string)}</span>'
+
+
+def markdown_text(sentence: str) -> str:
+    """A dollar would open a formula, even after a backslash."""
+    return re.sub(
+        r"[\\`*_\[\]<>&$|~#!]", lambda sign: f"&#{ord(sign[0])};", " ".join(sentence.split())
+    )

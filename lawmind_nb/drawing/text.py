@@ -48,6 +48,7 @@ def prose(sentence: str) -> str:
         lambda m: "π" if m[1] == "pi" else name_text(m[1]),
         sentence,
     )
+    sentence = re.sub(r"\b[a-z]\d\b", lambda m: name_text(m[0]), sentence)
     return sentence.replace("**", "^").replace("*", "·")
 
 

@@ -22,6 +22,10 @@ from lawmind_nb.model import Problem
 
 # The paper's figure is not in its source, so which rows stand for the categories is our choice.
 _REPRESENTATIVES = (3, 26, 50, 57, 84)
+_HANDBOOKS = (
+    ("Handbook of Linear Partial Differential Equations", "Polyanin, 2001"),
+    ("Handbook of Nonlinear Partial Differential Equations", "Polyanin and Zaitsev, 2003"),
+)
 _LINE = 20  # ems
 # Fill, hatching and the colour of the count, so that the bars also read in black and white.
 _STYLES = dict(
@@ -48,10 +52,10 @@ def benchmark_figure(runs: Iterable[Run]) -> Figure:
     groups = {c: group for c in CATEGORIES if (group := [r for r in runs if r.row.category == c])}
     shown = [max(g, key=lambda run: run.number in _REPRESENTATIVES) for g in groups.values()]
     heights = [_height(run) for run in shown]
-    sheet = Sheet(sum(heights) + 8 * len(shown) + 254)
+    sheet = Sheet(sum(heights) + 8 * len(shown) + 304)
     title = f"{len(runs)} problems from two handbooks, and how our solutions relate to theirs"
-    _make_up(sheet, sheet.panel(sheet.page.head(200), "a", title), groups)
-    fronts, backs = sheet.page.inset(0, 208, 16).columns(5, 6, gap=22)
+    _make_up(sheet, sheet.panel(sheet.page.head(250), "a", title), groups)
+    fronts, backs = sheet.page.inset(0, 258, 16).columns(5, 6, gap=22)
     fronts = sheet.panel(fronts, "b", "Card fronts: the law and its conditions")
     backs = sheet.panel(backs, "c", "Card backs: the solutions found")
     boxes = (column.rows(*heights, gap=8) for column in (fronts, backs))
@@ -97,17 +101,31 @@ def holding(problem: Problem, stopped: Stopped) -> str:
 
 
 def _make_up(sheet: Sheet, box: Box, groups: dict[str, list[Run]]) -> None:
+    for place, (title, authors) in zip(box.head(36).columns(1, 1, gap=14), _HANDBOOKS, strict=True):
+        sheet.frame(place, RULE, tint(BLUE, 0.05))
+        first, second = place.inset(9, 4, 4).rows(1, 1)
+        sheet.text(first, title, 9, weight="bold")
+        sheet.text(second, authors, 8.5, MUTED)
+    box = box.inset(0, 44)
     left, right = box.inset(0, 24, 26).columns(1, 1, gap=14)
+    aside, right = right.head(34), right.inset(0, 38)
     runs = [run for group in groups.values() for run in group]
     labels = Counter(run.row.match for run in runs)
+    sheet.text(
+        aside,
+        f"The paper labels {labels['exact']} of these “exact” and {labels['equivalent']} "
+        "“equivalent”, by a rule that it does not state. Ours below are by proved substitution, "
+        "so the two counts are not comparable.",
+        8,
+        MUTED,
+    )
     by_category = {
         f"{CATEGORIES[c]} ({len(group)})": tally(run.comparison for run in group)
         for c, group in groups.items()
     }
     totals = {
-        "The paper's labels": Counter(same=labels["exact"], equivalent=labels["equivalent"]),
-        "Ours, the handbook's\nnumber of constants": tally(run.first_comparison for run in runs),
-        "Ours, all constants\nwhere that fell short": tally(run.comparison for run in runs),
+        "With the handbook's\nnumber of constants": tally(run.first_comparison for run in runs),
+        "With all constants\nwhere that fell short": tally(run.comparison for run in runs),
     }
     for place, counts, margin in ((left, by_category, 130), (right, totals, 112)):
         axes = sheet.axes(Box(place.x + margin, place.y, place.width - margin - 6, place.height))
@@ -215,17 +233,17 @@ def _thumbnail(sheet: Sheet, box: Box, scene: Scene) -> None:
     curves = [u.real if complex_valued else np.where(is_real(u), u.real, np.nan) for u in profiles]
     spare = max(0, box.height - 80) / 2
     box = box.inset(0, spare, spare)
-    plot = box.inset(0, 0, 13)
-    sheet.frame(plot, RULE, "white", 0.5, radius=0)
-    axes = sheet.axes(plot)
-    axes.set_axis_off()
+    axes = sheet.axes(Box(box.x + 16, box.y, box.width - 18, box.height - 24))
+    axes.tick_params(labelsize=6.5, length=2, pad=1)
+    axes.locator_params(nbins=3)
+    axes.yaxis.set_major_formatter(lambda value, _: number_text(value))
     axes.plot(x, with_gaps(curves[0]), "--", color=MUTED, linewidth=0.9)
     axes.plot(x, with_gaps(curves[1]), color=BLUE, linewidth=1.5)
     low, high = value_range(curves)
     axes.set(xlim=(x[0], x[-1]), ylim=(low - 0.1 * (high - low), high + 0.1 * (high - low)))
     sheet.text(
         box.foot(11),
-        f"{'Re u' if complex_valued else 'u'} at t = 0, {number_text(later)}",
+        f"{'Re u' if complex_valued else 'u'}(x) at t = 0, {number_text(later)}",
         7.5,
         MUTED,
         "center",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import MaxNLocator
 
 from lawmind_nb.api import solve
 from lawmind_nb.benchmark import CATEGORIES
@@ -27,6 +27,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "Tried by the guided search": {"color": GREEN, "marker": "o"},
 }
 _FLAT, _STAGED, _EXHAUSTIVE, _GUIDED = _STYLES
+_COLUMNS = {_STAGED: 1.2, _FLAT: 1.5}  # where the sizes stand, beside the axes
 
 
 def space_sizes(positions: Sequence[int]) -> tuple[float, float]:
@@ -50,7 +51,7 @@ def search_space_figure(runs: Iterable[Run], budget: int = 2000, timeout: float 
     right = sheet.panel(right, "b", "Both strategies, on one row of each category")
     _by_stages(sheet.axes(Box(left.x + 52, left.y, left.width - 56, left.height - 30)), solved)
     firsts = {run.row.category: run for run in reversed(solved)}
-    axes = sheet.axes(Box(right.x + 108, right.y, right.width - 116, right.height - 30))
+    axes = sheet.axes(Box(right.x + 108, right.y, right.width - 196, right.height - 30))
     _by_row(
         axes, [firsts[category] for category in CATEGORIES if category in firsts], budget, timeout
     )
@@ -119,13 +120,17 @@ def _by_stages(axes: Axes, runs: list[Run]) -> None:
         axes.plot(np.add(common, offset), medians, markersize=5, **_STYLES[name])
     axes.set_xticks(counts)
     axes.set_xlabel("Stages, n", size=9)
-    axes.set_ylabel("Candidates (the exponent is on a log scale)", size=9)
-    axes.set_yscale("symlog", linthresh=1, linscale=0.3)
-    _powers(axes, "y", max(max(exponents.values()) for _, exponents in measured))
+    # A few flat spaces have hundreds of digits, and would press all else onto the floor.
+    largest = np.array([max(exponents.values()) for _, exponents in measured])
+    top = 1.1 * float(np.quantile(largest, 0.9, method="higher"))
+    beyond = int((largest > top).sum())
+    axes.set_ylabel("Candidates" + f" ({beyond} rows reach higher)" * bool(beyond), size=9)
+    axes.set_ylim(-0.03 * top, top)
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_formatter(lambda value, _: f"$10^{{{value:g}}}$")
 
 
 def _by_row(axes: Axes, runs: list[Run], budget: int, timeout: float) -> None:
-    largest = 1.0
     for place, run in enumerate(runs):
         options = run.first_result.trace.options
         exhaustive = solve(
@@ -136,37 +141,30 @@ def _by_row(axes: Axes, runs: list[Run], budget: int, timeout: float) -> None:
             budget=budget,
             timeout=timeout,
         )
-        exponents = _exponents(run)[1] | {_EXHAUSTIVE: log10(_tried(exhaustive))}
-        counts = {_GUIDED: (run.first_result, -14), _EXHAUSTIVE: (exhaustive, 7)}
         axes.axhline(place, color=RULE, linewidth=0.6, zorder=0)
-        for name, exponent in exponents.items():
-            fill = "white" if name == _EXHAUSTIVE and not exhaustive else None
-            axes.plot(exponent, place, markersize=7, markerfacecolor=fill, **_STYLES[name])
-            if name in counts:
-                result, rise = counts[name]
-                axes.annotate(
-                    f"{_tried(result):,}",
-                    (exponent, place),
-                    (0, rise),
-                    textcoords="offset points",
-                    ha="center",
-                    size=8,
-                    color=INK,
-                )
-        largest = max(largest, *exponents.values())
+        for name, result, rise in ((_GUIDED, run.first_result, -14), (_EXHAUSTIVE, exhaustive, 7)):
+            tried, fill = _tried(result), None if result else "white"
+            axes.plot(tried, place, markersize=7, markerfacecolor=fill, **_STYLES[name])
+            axes.annotate(
+                f"{tried:,}",
+                (tried, place),
+                (0, rise),
+                textcoords="offset points",
+                ha="center",
+                size=8,
+            )
+        for name, across in _COLUMNS.items():
+            _beside(axes, across, place, f"$10^{{{_exponents(run)[1][name]:.0f}}}$", name)
+    for name, across in _COLUMNS.items():
+        _beside(axes, across, -0.55, name.removesuffix(" space"), name)
     labels = [f"{CATEGORIES[run.row.category]}\nrow {run.number}" for run in runs]
     axes.set_yticks(range(len(runs)), labels)
     axes.set_ylim(len(runs) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
-    axes.set_xlabel("Candidates (the exponent is on a log scale)", size=9)
-    axes.set_xscale("symlog", linthresh=1, linscale=0.3)
-    _powers(axes, "x", largest)
+    axes.set_xlabel("Candidates tried", size=9)
+    axes.set(xscale="log", xlim=(0.5, 3 * budget))
 
 
-def _powers(axes: Axes, name: str, largest: float) -> None:
-    """Mark an axis, whose values are exponents, with powers of ten."""
-    axis = axes.xaxis if name == "x" else axes.yaxis
-    axis.set_ticks([tick for tick in (0, 1, 3, 10, 30, 100, 300, 1000) if tick <= 1.3 * largest])
-    axis.set_ticks([], minor=True)
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"$10^{{{value:g}}}$"))
-    axes.set(**{f"{name}lim": (-0.3, 1.3 * largest)})
+def _beside(axes: Axes, across: float, place: float, words: str, name: str) -> None:
+    where, colour = axes.get_yaxis_transform(), _STYLES[name]["color"]
+    axes.text(across, place, words, transform=where, ha="center", va="center", size=9, color=colour)

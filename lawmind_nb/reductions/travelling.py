@@ -49,7 +49,11 @@ class TravellingProfile(Reduction):
                 )
 
     def assemble(self, answers: Answers) -> Iterator[Assembly]:
-        yield Assembly(answers, "The profile is put back into each wave.")
+        yield Assembly(
+            answers,
+            "The answer is written in exponentials. Each is a copy of the one in the data, moved, "
+            "so the profile goes in its place. To divide by the rate is to integrate the profile.",
+        )
 
     def _space(self, part: Part) -> list[sp.Symbol]:
         start = self.boundaries[0].variable

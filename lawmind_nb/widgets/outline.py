@@ -8,6 +8,7 @@ from typing import Any
 
 from lawmind_nb.core.events import GoalOpened, Seeded
 from lawmind_nb.drawing.markup import text
+from lawmind_nb.drawing.names import name_text
 from lawmind_nb.trace.outline import Branch, Line
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.panel import Panel
@@ -76,7 +77,10 @@ class OutlinePanel(Panel):
             for part in () if dead else parts:
                 event = self.playback.timeline[part.start].event
                 if isinstance(event, GoalOpened) and isinstance(part, Branch):
-                    yield _Row(part.start, depth, f"{event.goal}. {event.reduction}", _state(part))
+                    sought = ", ".join(map(name_text, event.problem.unknowns))
+                    own = event.problem.unknowns != self.playback.trace.problem.unknowns
+                    label = f"{event.goal}. {event.reduction}" + f": {sought}" * own
+                    yield _Row(part.start, depth, label, _state(part))
                     yield from self._rows(part, depth + 1) if part.parts[1:] else ()
                 elif isinstance(event, Seeded) and isinstance(part, Line):
                     going = branch.end is None and part is branch.parts[-1]

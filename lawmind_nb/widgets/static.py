@@ -5,8 +5,8 @@ from base64 import b64encode
 from matplotlib.figure import Figure
 
 from lawmind_nb.core.tree import Forest, forest_of
-from lawmind_nb.drawing.derivation import markdown_text
 from lawmind_nb.drawing.latex import statement_latex
+from lawmind_nb.drawing.markup import markdown_text
 from lawmind_nb.drawing.plots import png
 from lawmind_nb.drawing.trees import layout
 from lawmind_nb.model import Problem

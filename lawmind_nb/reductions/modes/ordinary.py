@@ -113,7 +113,10 @@ class Ordinary:
         conditions = [(p, c, sp.S(int(n == slot))) for n, (p, c, _) in enumerate(self._conditions)]
         if (regular := (yield from self._finite_at_the_centre())) is not None:
             return regular / self._missed(regular, slot)
-        note = f"This goal is a mode's factor in {self._x}, from unit data."
+        note = (
+            f"A mode is its shape times a factor in {self._x}. Put into the equation, it leaves "
+            "this goal for that factor, with data of size 1."
+        )
         if straight := self._in_the_logarithm():
             ordinary, z = straight
             conditions = [

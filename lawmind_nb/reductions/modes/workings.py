@@ -29,6 +29,12 @@ def workings(
         "The equation then gives each mode's eigenvalue.",
         (eigenvalue, mode.eigenvalue.xreplace(index)),
     )
+    for special in modes.special if left[1:] else ():
+        data = next((part for part in left[1:] if part != 0), sp.S.Zero)
+        if special.shapes == (1,) and not data.has(sp.Sum):
+            mean = coefficient_form(-projection(data, modes, special, sp.S.One, quadrature))
+            text = "A constant is a shape too. Its weight is the mean of the data."
+            yield from [(text, (sp.Symbol("a_0"), mean))] * (mean != 0)
     letters = iter("ab" if mode.shapes[1:] else "bcd")
     for what, data in zip(("source", *["data"] * len(left)), left, strict=False):
         for shape in mode.shapes if data != 0 and not data.has(sp.Sum) else ():
