@@ -102,8 +102,12 @@ def _shape(state: State) -> set[object]:
         for p in sp.Tuple(*state.solution).atoms(sp.Function, sp.Pow)
         if p.has(*state.problem.variables)
     )
-    return {(p.base.func, p.exp) if p.is_Pow else p.func for p in parts} | {
-        *(u.is_Add for u in state.solution)
+    # With no more than a shift to vary, other numbers are another wave.
+    rigid = sp.Tuple(*state.solution if len(state.constants) <= 1 else ())
+    return {
+        *((p.base.func, p.exp) if p.is_Pow else p.func for p in parts),
+        *(("sum", u.is_Add) for u in state.solution),
+        *(abs(number) for number in rigid.atoms(sp.Rational) if abs(number) != 1),
     }
 
 

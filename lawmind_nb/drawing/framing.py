@@ -11,7 +11,7 @@ Sample = Callable[[Array, Array], Array]  # the size of the solution at places a
 
 _FAINT, _HALF_GONE = 0.04, 0.4  # shares of the largest size
 _WIDER, _MOST_TRAVEL, _LEAST_TRAVEL = 8, 4.5, 2.0  # against the first guess, and the data's width
-_TRIES = 5
+_TRIES, _HUGE = 5, 1e9
 
 
 def framed(
@@ -31,8 +31,9 @@ def framed(
     shares, longer = np.linspace(0.002, 1, 25), False
     for _ in range(_TRIES):
         u = sample(wide, start + span * shares[:, None])
+        overflows = (abs(u[:, [0, -1]]) > _HUGE).any()  # then all else would pass for flat
         u = np.where(np.isfinite(u), u, np.nan)
-        if np.isnan(u).mean() > 0.5 or np.isnan(u).all(axis=1).any():
+        if overflows or np.isnan(u).mean() > 0.5 or np.isnan(u).all(axis=1).any():
             return space, time, 0.25
         first, region = (_active(wide, rows, open_ends) for rows in (u[:1], u))
         sizes = (

@@ -72,12 +72,14 @@ def reductions_for(problem: Problem, table: Table, as_the_paper: bool = False) -
     """Those that apply: the likely ones in the table's order, and then the others.
 
     The paper's rule and its free constants are at home on a tree grown from the data. With those,
-    a patient reduction always waits.
+    that comes first, and a patient reduction always waits.
     """
     found = [reduction for kind in table if (reduction := kind(problem)).applies()]
-    return sorted(
-        found,
-        key=lambda kind: (
-            2 if kind.patient and (as_the_paper or not kind.likely()) else not kind.likely()
-        ),
-    )
+
+    def turn(kind: Reduction) -> int:
+        return 2 if kind.patient and (as_the_paper or not kind.likely()) else not kind.likely()
+
+    brief = BriefData(problem)
+    if as_the_paper and BriefData in table and brief.initial and not brief.rough:
+        return [brief, *sorted((kind for kind in found if type(kind) is not BriefData), key=turn)]
+    return sorted(found, key=turn)

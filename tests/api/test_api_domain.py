@@ -24,7 +24,8 @@ def test_a_lifetime_is_in_the_domain_the_card_and_the_function(focus):
 
 def test_a_plot_ends_before_the_blow_up(focus):
     axes = map_figure(Scene.of(focus.problem, focus.stopped)).axes[0]
-    assert 0.9 < axes.get_ylim()[1] < 1
+    assert 0.9 < axes.images[0].get_extent()[3] < 1
+    assert axes.get_ylim()[1] > 1  # to show where the characteristics cross
 
 
 def test_a_plot_keeps_to_the_typed_side():

@@ -93,15 +93,15 @@ def _listens(port):
 
 
 @contextmanager
-def jupyter_lab(folder):
-    """JupyterLab, serving `folder`."""
+def jupyter_lab(folder, app="jupyterlab"):
+    """JupyterLab, or with "notebook" Notebook 7, serving `folder`."""
     home, port, token = folder / ".jupyter", free_port(), secrets.token_hex(16)
     for plugin, settings in _SETTINGS.items():
         path = home / "settings" / f"{plugin}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(settings))
     arguments = [
-        *("jupyterlab", "--no-browser", "--allow-root", f"--ip={HOST}", f"--port={port}"),
+        *(app, "--no-browser", "--allow-root", f"--ip={HOST}", f"--port={port}"),
         "--ServerApp.port_retries=0",
         f"--ServerApp.root_dir={folder}",
         f"--IdentityProvider.token={token}",
@@ -109,6 +109,7 @@ def jupyter_lab(folder):
         f"--LabApp.workspaces_dir={home / 'workspaces'}",
         "--LabApp.extension_manager=readonly",  # the default one asks a package index
         "--LabApp.expose_app_in_browser=True",
+        "--JupyterNotebookApp.expose_app_in_browser=True",
     ]
     with server(arguments, port, home) as process:
         yield Lab(folder, f"http://{HOST}:{port}", token, process)
@@ -119,7 +120,7 @@ class Lab:
         self.folder, self.url, self.token, self.process = folder, url, token, process
         self._numbers = count(1)
 
-    def open(self, page, name=None):
+    def open(self, page, name=None, route=None):
         """Open a notebook of the folder, or a new one, and wait for its kernel."""
         number = next(self._numbers)
         if name is None:
@@ -129,7 +130,8 @@ class Lab:
             nbformat.write(
                 nbformat.v4.new_notebook(cells=cells, metadata=kernel), self.folder / name
             )
-        page.goto(f"{self.url}/lab/workspaces/w{number}/tree/{name}?token={self.token}")
+        path = route or f"lab/workspaces/w{number}/tree"
+        page.goto(f"{self.url}/{path}/{name}?token={self.token}")
         page.wait_for_function(
             f"window.jupyterapp && {_PANEL}?.sessionContext?.session?.kernel?.status == 'idle'"
         )

@@ -69,8 +69,8 @@ def test_from_a_typed_problem_to_a_typeset_solution(notebook, page):
     output.get_by_label("Speed").select_option("Live")
     button(output, "Run").click()
     expect(panel(output, "solution")).to_contain_text("Solved and proved")
-    expect(output.locator(".law-banner mjx-container").first).to_be_visible()
-    expect(output.locator(".law-figure svg")).to_have_count(2)
+    expect(output.locator(".law-banner svg.law-math").first).to_be_visible()
+    expect(output.locator(".law-movie canvas")).to_have_count(2)
     page.context.grant_permissions(["clipboard-read"])
     button(output, "Copy SymPy").click()
     assert page.evaluate("navigator.clipboard.readText()") == "exp(-a*t)*sin(x)"
@@ -111,7 +111,7 @@ def alive(process):
 def test_the_gallery_works_by_keyboard(notebook, page):
     output = notebook.run("import lawmind_nb as lm\nlm.explore()")
     output.get_by_label("Filter").press_sequentially("soliton")
-    expect(output.locator(".law-entries option")).to_have_count(2)
+    expect(output.locator(".law-entries option")).to_have_count(3)
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowDown")
     expect(output.get_by_label("Conditions, one")).to_have_value("u(x,0) = 2 sech(x)^2")

@@ -48,10 +48,10 @@ def test_one_game_to_the_end(notebook):
     expect(said).to_contain_text("Stage 2: a is no longer held")
     game.get_by_label("Position").select_option(index=3)
     terminal.fill("a")
-    expect(game.locator(".law-move mjx-container").first).to_be_visible()
+    expect(game.locator(".law-move svg.law-math").first).to_be_visible()
     press(game, "×", "Insert")
     expect(said).to_contain_text("Solved in 3 moves")
-    expect(game.locator(".law-ending mjx-container").first).to_be_visible()
+    expect(game.locator(".law-ending svg.law-math").first).to_be_visible()
     expect(game.locator(".law-board")).not_to_contain_text("\\(")
     assert not scrolls_sideways(game.locator(".law-game"))
 
@@ -66,11 +66,11 @@ def test_the_exported_page_steps_with_no_network(browser, tmp_path, theme):
         page.on("pageerror", lambda error: errors.append(error))
         page.on("console", lambda message: errors.append(message.text))
         page.goto(path.as_uri())
-        place, sentence = page.locator("output"), page.locator(".sentence:visible")
-        last = len(result.trace)
+        place, sentence = page.locator("output").first, page.locator(".sentence:visible")
+        last = len(result.trace) - 1
 
         sentences = []
-        for step in range(1, last + 1):
+        for step in range(last + 1):
             expect(place).to_have_text(f"Step {step} of {last}")
             sentences.append(sentence.inner_text())
             assert not scrolls_sideways(page.locator("html"))
@@ -78,9 +78,15 @@ def test_the_exported_page_steps_with_no_network(browser, tmp_path, theme):
         assert len(set(sentences)) > last // 2 and sentences[-1].startswith("Solved")
         expect(page.locator(".ending")).to_contain_text("Solved and proved")
 
+        movie = page.locator(".law-movie")
+        opening = movie.get_attribute("data-frame")
+        press(page, "▶ Play")
+        expect(movie).not_to_have_attribute("data-frame", opening)
+        press(page, "Pause")
+
         page.keyboard.press("Home")
         press(page, "Next stage", "Next stage")
-        expect(sentence).to_contain_text("Stage 1 activates t")
+        expect(sentence).to_contain_text("must change with t")
         expect(page.locator(".pictures > svg:visible")).to_have_count(1)
         expect(page.locator(".ending")).to_be_hidden()
 
@@ -103,7 +109,7 @@ def test_the_explorer_runs_as_a_page_with_no_code(page, tmp_path, monkeypatch):
         assert "/login" in page.url
         page.goto(re.search(r"http://\S+token=\w+", (tmp_path / "home/server.log").read_text())[0])
 
-        expect(page.locator(".law-preview mjx-container").first).to_be_visible()
+        expect(page.locator(".law-preview svg.law-math").first).to_be_visible()
         page.get_by_label("Time limit").fill("60")
         page.locator(".law-go").click()
         page.get_by_role("button", name="Solution: skip to it").click()

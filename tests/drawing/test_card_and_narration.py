@@ -2,6 +2,7 @@ import re
 
 import pytest
 import sympy as sp
+from formulas_as_text import as_latex
 
 from lawmind_nb.core.events import Accepted, Backtracked, Checked, Proposed, StageOpened, Stopped
 from lawmind_nb.core.tree import Insertion, forest_of
@@ -28,7 +29,7 @@ def test_a_solved_card_states_all_that_the_proof_needs():
         uniqueness="Possible: the data is not a full set.",
     )
     assert "u(x, t)" not in card_html(HEAT, stopped, answer=False)
-    card = re.sub("<.*?>", "", card_html(HEAT, stopped))
+    card = re.sub("<.*?>", "", as_latex(card_html(HEAT, stopped)))
     for part in (
         r"u(x, t) = A e^{-a t} \sin x",
         "u_{xx}",
@@ -42,7 +43,7 @@ def test_a_solved_card_states_all_that_the_proof_needs():
 
 def test_an_unsolved_card_gives_the_reason_as_text_and_the_last_stage():
     stage = Accepted(1, 1, (sp.exp(-t) * sp.sin(x),), ((a, ONE),), (), whole=True)
-    card = card_html(HEAT, Stopped("timeout", "<b>$x$</b>", last_verified=stage))
+    card = as_latex(card_html(HEAT, Stopped("timeout", "<b>$x$</b>", last_verified=stage)))
     assert 'tex2jax_ignore">&lt;b&gt;$x$&lt;/b&gt;' in card
     assert r"e^{-t} \sin x" in card
     assert r"only at \(a = 1\)" in re.sub("<.*?>", "", card)
@@ -51,7 +52,7 @@ def test_an_unsolved_card_gives_the_reason_as_text_and_the_last_stage():
 
 def test_a_verdict_names_the_check_that_fails_and_where():
     verdict = Verdict(Check("refuted", a * sp.sin(x), 0, ((x, ONE),)), Check("proved"), "exactly")
-    card = verdict_html(HEAT, (sp.sin(x),), (), verdict)
+    card = as_latex(verdict_html(HEAT, (sp.sin(x),), (), verdict))
     assert r"fails at \(x = 1\)" in re.sub("<.*?>", "", card)
     assert r"a \sin x" in card
     assert "identically" not in card
@@ -61,7 +62,7 @@ def test_a_verdict_names_the_check_that_fails_and_where():
 @pytest.mark.parametrize(
     ("event", "phrase"),
     [
-        (StageOpened(2, "coefficient", a, FOREST, (), (), (), ()), "frees the coefficient a"),
+        (StageOpened(2, "coefficient", a, FOREST, (), (), (), ()), "asks where a belongs"),
         (StageOpened(3, "assembly", None, FOREST, (), (), (), ()), "assembles"),
         (Proposed(1, (), FOREST), "as it stands"),
         (Proposed(1, (Insertion((2,), "-", a * t),), FOREST), "subtracts a·t at position 2"),

@@ -32,8 +32,9 @@ def test_the_spectrum_is_the_size_of_each_term(result):
 
 def test_the_slider_redraws_the_panel(result):
     panel = SolutionPanel(result)
-    before = [figure.value for figure in panel._figures]
-    panel.sliders[TERMS].value = 3
-    assert "Spectrum of the series" in before[2]
-    assert all(figure.value != old for figure, old in zip(panel._figures, before, strict=True))
+    assert panel.movie.screen.frames["panels"][-1]["kept"] == 20
+    curves = panel.movie.screen.frames["panels"][0]
+    panel.movie.sliders[TERMS].value = 3
+    assert panel.movie.screen.frames["panels"][-1]["kept"] == 3
+    assert panel.movie.screen.frames["panels"][0] != curves
     panel.close()

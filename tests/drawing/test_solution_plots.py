@@ -94,7 +94,7 @@ def test_poles_are_cut_and_peaks_are_not():
 def test_complex_values_are_never_passed_off_as_real():
     wave = scene("I*u_t + u_xx = 0", "u(x,0) = cos(x)", "exp(-I*t)*cos(x)")
     assert {"Re at t = 0.5", "Im", "modulus"} <= curves(profile_figure(wave)).keys()
-    assert map_figure(wave).axes[0].get_title() == "Re u"
+    assert map_figure(wave).axes[0].get_title() == "|u|"
     root = scene("u_t + u_x = 0", "u(x,0) = sqrt(x)", "sqrt(x - t)")
     across, u = curves(profile_figure(root))["t = 0.5"]
     assert np.isnan(u[across < 0.49]).all()
@@ -108,7 +108,7 @@ def test_a_solution_that_is_singular_at_the_start_is_drawn_just_after_it():
 
 
 def test_an_arbitrary_profile_has_a_stated_stand_in():
-    figure = profile_figure(scene("u_t + u_x = 0", "u(x,0) = f(x)", "f(x - t)"))
+    figure = profile_figure(scene("u_t + u_x = 0", "u(x,0) = f(x)", "f(x - t)"), {t: 0.5})
     assert figure.get_supxlabel() == "f(s) is arbitrary; drawn as exp(−s²)"
     across, u = curves(figure)["t = 0.5"]
     np.testing.assert_allclose(u, np.exp(-((across - 0.5) ** 2)))

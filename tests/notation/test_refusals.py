@@ -74,7 +74,6 @@ def test_equations(equation, words):
 @pytest.mark.parametrize(
     ("conditions", "words"),
     [
-        ("", "Add an initial condition, such as u(x,0) = sin(x)"),
         ("u(x,0) = x t", "cannot hold t"),
         ("u(0,t) = x", "cannot hold x"),
         ("u(x,t) = x", "say where"),

@@ -13,7 +13,9 @@ PAGE = (Path(__file__).parents[2] / "docs" / "limits.md").read_text(encoding="ut
 EXAMPLES = [
     pytest.param(equations, conditions, status, id=kind)
     for part, status in zip(PAGE.split("## Out of reach"), ("solved", "not found"), strict=True)
-    for kind, equations, conditions in re.findall(r"^\| (.*) \| `(.*)` \| `(.*)` \|$", part, re.M)
+    for kind, equations, conditions in re.findall(
+        r"^\| (.*) \| `(.*)` \| (?:`(.*)`|none) \|$", part, re.M
+    )
 ]
 
 
@@ -23,6 +25,6 @@ def test_every_row_of_the_tables_is_picked_up():
 
 @pytest.mark.parametrize(("equations", "conditions", "status"), EXAMPLES)
 def test_example_ends_as_the_page_says(equations, conditions, status):
-    problem = Problem.parse(equations.split(";"), conditions.split(";"))
+    problem = Problem.parse(equations.split(";"), [*filter(None, conditions.split(";"))])
     *_, stopped = discover(problem, Options())
     assert stopped.status == status

@@ -8,7 +8,8 @@ import lawmind_nb as lm
 from lawmind_nb.core.events import Accepted, Seeded, Stopped
 from lawmind_nb.drawing import handout as module
 from lawmind_nb.drawing.handout import handout
-from lawmind_nb.drawing.narration import narrate
+from lawmind_nb.drawing.narration import explain, narrate
+from lawmind_nb.trace.timeline import Timeline
 
 HEAT = ("u_t = a u_xx", "u(x,0) = sin(x)")
 
@@ -21,12 +22,12 @@ def heat():
 def sentences(page):
     found = re.findall(r'<div class="sentence" data-steps="([\d ]+)"[^>]*>(.*?)</div>', page)
     by_step = {int(step): sentence for steps, sentence in found for step in steps.split()}
-    return [by_step[step] for step in range(1, len(by_step) + 1)]
+    return [by_step[step] for step in range(len(by_step))]
 
 
 def test_each_step_is_an_event_of_the_trace(heat):
     page = handout(heat)
-    assert sentences(page) == [escape(narrate(event)) for event in heat]
+    assert sentences(page) == [escape(explain(frame)) for frame in Timeline(heat)]
     assert "leaves out" not in page
 
 
@@ -45,7 +46,7 @@ def test_every_formula_is_drawn_and_nothing_is_fetched(problem):
     result = lm.solve(*problem, timeout=60)
     page = handout(result.trace)
     assert "<code>" not in page and "\\(" not in page
-    assert ("Solved and proved" in page) == bool(result) == ("<img" in page)
+    assert ("Solved and proved" in page) == bool(result) == ('data-movie="' in page)
     assert all(
         link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="(.*?)"', page)
     )

@@ -20,6 +20,27 @@ KEY = [
     "(f(x - c t) + f(x + c t))/2",
     "x/(1 + t)",
     "1 - tanh((x - t)/(2 nu))",
+    "exp(-(x + 2 t)^2)",
+    "sin(x - t^2/2)",
+    "F(x^2 + y^2)",
+    "2 for x < t, 0 otherwise",
+    "0 for x < 0, x/t for x < t, 1 otherwise",
+    "1/2 for x < -t/2, 1 otherwise",
+    "exp(-x^2/(1 + 4 t))/sqrt(1 + 4 t)",
+    "(1 + erf(x/(2 sqrt(t))))/2",
+    "exp(-(x - t)^2/(1 + 4 t))/sqrt(1 + 4 t)",
+    "x^2 + 4 t^2",
+    "sin(t) cos(x)",
+    "sin(t - x)^2 for x < t, 0 otherwise",
+    "exp(-t) sin(x) + exp(-9 t) sin(3 x)",
+    "Sum(2 (-1)^(n + 1)/n exp(-n^2 t) sin(n x), (n, 1, oo))",
+    "(1 + exp(-4 t) cos(2 x))/2",
+    "exp(-2 y) cos(2 x)",
+    "(1 + r^2 cos(2 theta))/2",
+    "log(r)/log(2)",
+    "8 sech(2 (x - 16 t))^2",
+    "2 sech(2 x) exp(4 i t)",
+    "4 atan(exp(5 (x - 3 t/5)/4))",
 ]
 
 
@@ -32,15 +53,20 @@ def tags(cell):
 
 
 def test_they_are_numbered_from_one():
-    assert [int(path.name.partition("-")[0]) for path in NOTEBOOKS] == list(range(1, 9))
+    numbers = [int(re.search(r"\d", path.name)[0]) for path in NOTEBOOKS]
+    assert numbers == [*range(1, 10), *range(1, 8)]
 
 
 @each_notebook
-def test_it_is_stored_clean_and_its_links_lead_somewhere(path):
+def test_it_holds_its_outputs_and_its_links_lead_somewhere(path):
     notebook = read(path)
     nbformat.validate(notebook)
     assert "widgets" not in notebook.metadata
-    assert not any(cell.get("outputs") for cell in notebook.cells)
+    stored = path.read_text("utf-8")
+    assert path.stat().st_size < 1_000_000 and "widget-view" not in stored
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        assert cell.execution_count
+        assert cell.outputs or "lm." not in cell.source.splitlines()[-1].partition("=")[0]
     links = re.findall(r"\]\(([^)]+)\)", "".join(cell.source for cell in notebook.cells))
     assert set(links) <= {other.name for other in NOTEBOOKS}
 

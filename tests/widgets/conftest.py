@@ -1,6 +1,7 @@
 from functools import partial
 
 import pytest
+from searches_for_panels import PLAYBACKS
 
 import lawmind_nb as lm
 from lawmind_nb.runner import end_idle_workers
@@ -31,3 +32,12 @@ def script(monkeypatch):
 @pytest.fixture(scope="session")
 def heat():
     return lm.solve("u_t = a*u_xx", "u(x,0) = sin(x)", timeout=60)
+
+
+@pytest.fixture(autouse=True)
+def ticking(monkeypatch):
+    """Let `until` stand in for the page's clock."""
+    clear = playback.Playback._clear
+    monkeypatch.setattr(
+        playback.Playback, "_clear", lambda self, trace: PLAYBACKS.add(self) or clear(self, trace)
+    )

@@ -4,9 +4,11 @@ import html
 import os
 import re
 import time
+from weakref import WeakSet
 
 import ipywidgets as w
 import sympy as sp
+from formulas_as_text import as_latex
 
 from lawmind_nb.core.events import Accepted, Checked, Proposed, Seeded, StageOpened, Stopped
 from lawmind_nb.core.tree import Insertion, forest_of, insert
@@ -53,11 +55,16 @@ def refusing(problem, options):
     raise ProblemError("This kind of problem is not supported.")
 
 
+PLAYBACKS = WeakSet()
+
+
 def until(condition):
     deadline = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
+        for playback in list(PLAYBACKS):
+            playback.tick()  # as the page would
 
 
 def parts(widget):
@@ -69,7 +76,7 @@ def parts(widget):
 
 
 def markup(widget):
-    return " ".join(p.value for p in parts(widget) if isinstance(p, w.HTML | w.HTMLMath))
+    return as_latex(" ".join(p.value for p in parts(widget) if isinstance(p, w.HTML)))
 
 
 def words(widget):

@@ -31,7 +31,13 @@ def played(playback, monkeypatch):
     monkeypatch.setattr(module, "_QUICKEST", 0)
     shown = {}
     playback.speed = 1e6
-    playback.observe(lambda: shown.setdefault(playback.frame.index, playback.frame))
+    playback.folded, publish = False, playback._publish
+
+    def record():  # the page would draw only those at which its clock ticks
+        shown.setdefault(playback.frame.index, playback.frame)
+        publish()
+
+    monkeypatch.setattr(playback, "_publish", record)
     playback.play()
     until(lambda: not playback.playing)
     return list(shown.values())
@@ -161,3 +167,26 @@ def test_two_explorers_share_nothing(kept):
     until(showing(second.playback, Stopped))
     assert any(isinstance(event, Accepted) for event in second.result.trace)
     assert str(second.result.expression) == "-t + x"
+
+
+def test_no_panel_is_drawn_from_a_thread(kept):
+    playback, threads = kept(Playback()), set()
+    playback.observe(lambda: threads.add(threading.current_thread()))
+    playback.start(lm.Problem.parse("u_t = u_xx", ["u(x,0) = sin(x)"]), Options(timeout=60))
+    playback.speed = module.LIVE
+    until(lambda: playback.at_end)
+    assert threads == {threading.current_thread()}
+
+
+def test_stepping_keeps_to_the_derivation_until_dead_ends_are_unfolded():
+    result = lm.solve("u_t = u_xx", "u(x,0) = x^3 + exp(-x^2)", timeout=60)
+    playback, seen = Playback(result, 0), [0]
+    while not playback.at_end:
+        playback.step()
+        seen.append(playback.frame.index)
+    assert seen == playback.route and len(seen) < len(result.trace)
+    playback.fold(False)
+    gap = next(n for n in seen if n + 1 not in seen)
+    playback.seek(gap)
+    playback.step()
+    assert playback.frame.index == gap + 1

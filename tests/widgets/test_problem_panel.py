@@ -24,7 +24,7 @@ def test_the_gallery_filters_by_category_number_and_words():
     ]
     assert [entry.title for entry in gallery.matching("", "027")] == ["27"]
     assert "27" in [entry.title for entry in gallery.matching("", "a u_xx exp(x)")]
-    assert len(gallery.matching("", "SOLITON")) == 2
+    assert len(gallery.matching("", "SOLITON")) == 3
 
 
 def test_a_row_brings_its_problem_and_the_papers_rule(panel):
@@ -101,4 +101,5 @@ def test_each_classic_is_solved_and_every_panel_shows_it(explorer, entry):
     for step in (*range(0, last, 1 + last // 25), last):
         explorer.playback.seek(step)
         assert "law-failure" not in markup(explorer)
-    assert "<svg" in markup(explorer.solution)
+    assert explorer.solution.movie.screen.frames["panels"]
+    assert "<code>" not in markup(explorer.solution)  # what cannot be typeset shows as source
