@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from lawmind_nb.benchmark.sweep import sweep
     from lawmind_nb.model import Problem, ProblemError
     from lawmind_nb.result import Result, Verification
+    from lawmind_nb.sheet_marking import mark
     from lawmind_nb.trace import Trace
     from lawmind_nb.widgets import animate, explore
     from lawmind_nb.widgets.game import play
@@ -24,6 +25,7 @@ __all__ = [
     "events",
     "explore",
     "load_trace",
+    "mark",
     "play",
     "search",
     "solve",
@@ -42,6 +44,7 @@ _HOMES = {
     "animate": "widgets",
     "explore": "widgets",
     "load_trace": "api",
+    "mark": "sheet_marking",
     "play": "widgets.game",
     "search": "api",
     "solve": "api",

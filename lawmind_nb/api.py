@@ -2,19 +2,28 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, Unpack
 
+import sympy as sp
+
+from lawmind_nb.algebra.tidy import length, tidy
 from lawmind_nb.arguments import (
+    LEAST_READING,
     Given,
     Keywords,
     Statement,
+    is_plain,
     read_answer,
-    read_arguments,
+    read_in_time,
     read_options,
     read_values,
     with_roots,
 )
-from lawmind_nb.model import ProblemError
+from lawmind_nb.model import Problem, ProblemError, Solution
+from lawmind_nb.model.series import BINDERS
+from lawmind_nb.prover import Check, Verdict
 from lawmind_nb.prover import verify as decide
 from lawmind_nb.result import Result, Verification
 from lawmind_nb.runner import Interrupted, call, warm_up
@@ -22,11 +31,13 @@ from lawmind_nb.runner.replay import load
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
 
+_LONGEST_TIDIED = 60  # operations
+
 
 def search(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Search:
     """The events of a search, as it runs. Takes the arguments of `solve`."""
     warm_up()
-    return Search(*read_arguments(problem, *given, **options))
+    return Search(*read_in_time(problem, *given, **options))
 
 
 def solve(problem: Statement, *given: Given, **options: Unpack[Keywords]) -> Result:
@@ -75,23 +86,50 @@ def verify(
         if not given:
             raise ProblemError("There is no answer to check. Give it after the problem.")
         given, answer = given[:-1], given[-1]
-    problem, options = read_arguments(
+    problem, options = read_in_time(
         problem, *given, parameters=parameters, conditions=conditions, timeout=timeout
     )
     if not isinstance(constants, Mapping | None):
         raise ProblemError("Here constants maps each free constant to a value, as in {'A': 1}.")
     if not isinstance(roots, Mapping | None):
         raise ProblemError("Here roots maps a name to its equation, as in {'mu': 'tan(mu) + mu'}.")
-    solution = read_answer(answer, problem, tuple(map(str, roots or ())))
+    reading = partial(read_answer, answer, problem, tuple(map(str, roots or ())))
+    try:
+        seconds = max(options.timeout, LEAST_READING)
+        solution = call(reading, timeout=seconds) if is_plain(answer) else reading()
+    except Interrupted as error:
+        return Verification(problem, (), (), None, f"The answer could not be read. {error}")
     solution, values = (
         with_roots(solution, roots or {}, problem),
         read_values(constants or {}, problem),
     )
     try:
-        verdict = call(decide, problem, solution, conditions, dict(values), timeout=options.timeout)
+        verdict = call(
+            _marked, problem, solution, conditions, dict(values), timeout=options.timeout
+        )
     except Interrupted as error:
         return Verification(problem, solution, values, None, str(error))
     return Verification(problem, solution, values, verdict)
+
+
+def _marked(
+    problem: Problem,
+    solution: Solution,
+    rule: Literal["exact", "reference"],
+    values: dict[sp.Symbol, sp.Expr],
+) -> Verdict:
+    """With each residual as short as a person would write it."""
+
+    def shortened(check: Check) -> Check:
+        left = check.residual
+        if check.outcome != "refuted" or sp.count_ops(left) > _LONGEST_TIDIED or left.has(*BINDERS):
+            return check
+        return replace(check, residual=min(left, tidy(sp.expand(left)), key=length))
+
+    verdict = decide(problem, solution, rule, values)
+    return replace(
+        verdict, equations=shortened(verdict.equations), conditions=shortened(verdict.conditions)
+    )
 
 
 def load_trace(path: str | os.PathLike[str], timeout: float = 60.0) -> Trace:

@@ -16,6 +16,7 @@ from lawmind_nb.model import Problem, ProblemError, Solution, Values
 from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import MU, Root, without_poles
 from lawmind_nb.notation import read_expression
+from lawmind_nb.runner import Interrupted, TimedOut, call
 
 Written: TypeAlias = str | sp.Basic
 Given: TypeAlias = Written | Iterable[Written]
@@ -23,6 +24,7 @@ Statement: TypeAlias = Problem | Mapping[str, Any] | Given
 
 _EQUALS = re.compile(r"(?<![<>!=])==?")
 _LEFT_SIDE = re.compile(r"(?:[^(){}\[\]<>!=]|\([^()=]*\)|\{[^{}=]*\}|\[[^][=]*\])*=")
+LEAST_READING = 1.0  # seconds
 _LONGEST = 1_000_000  # seconds; Windows cannot wait much longer
 
 
@@ -50,6 +52,27 @@ def read_arguments(
     if terminals is not None:
         checked = replace(checked, terminals=_terminals(terminals, problem))
     return problem, checked
+
+
+def read_in_time(problem: Statement, *given: Given, **options: Any) -> tuple[Problem, Options]:
+    """`read_arguments` in a worker, since SymPy can take for ever to build an expression."""
+    timeout = read_options({"timeout": options.get("timeout", Options.timeout)}).timeout
+    if isinstance(problem, Problem) or not is_plain((problem, given, options)):
+        return read_arguments(problem, *given, **options)
+    try:
+        reading = partial(read_arguments, problem, *given, **options)
+        return call(reading, timeout=max(timeout, LEAST_READING))
+    except TimedOut:
+        raise ProblemError("The problem could not be read in time. Write it more simply.") from None
+    except Interrupted:  # the search will meet the same trouble, and report it
+        return read_arguments(problem, *given, **options)
+
+
+def is_plain(value: object) -> bool:
+    """Whether it is only text and numbers, which are sure to reach a worker unchanged."""
+    if type(value) in (list, tuple, dict):
+        return all(map(is_plain, value.items() if isinstance(value, dict) else _listed(value)))
+    return value is None or type(value) in (str, int, float, bool)
 
 
 def read_problem(

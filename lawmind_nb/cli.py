@@ -8,6 +8,8 @@ import json
 import os
 import re
 import sys
+import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -67,7 +69,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="lawmind", description="Find and prove closed-form solutions of PDEs."
+        prog="lawmind", description="Find and prove exact solutions of PDEs."
     )
     parser.add_argument("--version", action="version", version=f"lawmind-nb {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -86,7 +88,10 @@ def _parser() -> argparse.ArgumentParser:
         'example: lawmind solve "u_t = a u_xx" "u(x,0) = sin(x)"',
     )
     solve.add_argument(
-        "problem", nargs="+", metavar="TEXT", help="an equation and its conditions, or JSON files"
+        "problem",
+        nargs="+",
+        metavar="TEXT",
+        help="an equation and its conditions, or problem files",
     )
     solve.add_argument(
         "-e", "--equation", action="append", default=[], help="a further equation of a system"
@@ -105,6 +110,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--json", action="store_true", help="print the result as JSON")
     _add_search_options(solve)
+
+    mark = command("mark", _mark, "mark a sheet of answers: CSV or xlsx")
+    mark.add_argument("file", type=Path, metavar="FILE", help="with Equation, Conditions, Answer")
+    mark.add_argument(
+        "--output",
+        dest="sheet",
+        type=Path,
+        metavar="FILE",
+        help="the marked sheet (default: print)",
+    )
+    mark.add_argument("--timeout", type=float, default=10.0, metavar="SECONDS", help="for each")
 
     bench = command("bench", _bench, "time the paper's benchmark, or problem files")
     bench.add_argument("files", nargs="*", metavar="FILE", help="problem files")
@@ -136,6 +152,9 @@ def _parser() -> argparse.ArgumentParser:
 
     figures = command("figures", _figures, "write the paper's figures and tables")
     figures.add_argument("folder", type=Path, metavar="DIR")
+    figures.add_argument(
+        "--timeout", type=float, default=30.0, metavar="SECONDS", help="for each run (default: 30)"
+    )
     return parser
 
 
@@ -179,19 +198,46 @@ def _solve(given: argparse.Namespace) -> int:
     result = solve(
         [equation, *given.equation], conditions, parameters=parameters, **_options(given)
     )
-    if given.trace:
-        result.trace.save(given.trace)
-    if given.html:
-        result.save_html(given.html)
     if given.json:
         print(json.dumps(result.to_dict() | {"problem": result.problem.to_dict()}, indent=2))
     else:
         print(f"Read as: {result.problem}\n{result!r}")
-    return 0 if result else UNSOLVED
+    sys.stdout.flush()
+    # After the answer, so that a bad path does not lose it.
+    status = 0 if result else UNSOLVED
+    for path, save in ((given.trace, result.trace.save), (given.html, result.save_html)):
+        try:
+            if path:
+                save(path)
+        except (OSError, ValueError) as error:
+            print(f"lawmind: not saved: {error}", file=sys.stderr)
+            status = BAD_INPUT
+    return status
+
+
+def _mark(given: argparse.Namespace) -> int:
+    warm_up()
+    from lawmind_nb.notation.sheets import csv_text, write_sheet
+    from lawmind_nb.sheet_marking import as_table, mark
+
+    if given.sheet and given.sheet.exists() and given.sheet.samefile(given.file):
+        raise ValueError("The marked sheet would replace the answers. Give it another name.")
+    marked = mark(given.file, timeout=given.timeout)
+    tally = Counter(row["verdict"] for row in marked)
+    print(", ".join(f"{n} {verdict}" for verdict, n in tally.items()) + ".", file=sys.stderr)
+    saved = False
+    try:
+        if given.sheet:
+            write_sheet(given.sheet, as_table(marked))
+            saved = True
+    finally:
+        if not saved:
+            print(csv_text(as_table(marked)).replace("\r\n", "\n"), end="")
+    return 0
 
 
 def _is_file(text: str) -> bool:
-    return text.lower().endswith(".json") or os.path.exists(text)
+    return bool(re.fullmatch(r"[^=]*\.[A-Za-z]{2,5}", text)) or os.path.exists(text)
 
 
 def _solve_files(given: argparse.Namespace) -> int:
@@ -286,9 +332,16 @@ def _page(given: argparse.Namespace) -> int:
 def _figures(given: argparse.Namespace) -> int:
     warm_up()
     from lawmind_nb.figures import write_all
+    from lawmind_nb.figures.limits import CutShort
 
-    print(f"Wrote {len(write_all(given.folder))} files to {given.folder}.")
-    return 0
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", CutShort)
+        written = write_all(given.folder, timeout=given.timeout)
+    print(f"Wrote {len(written)} files to {given.folder}.")
+    if cuts := [str(each.message) for each in caught if each.category is CutShort]:
+        advice = f"Do not use them: {len(cuts)} runs were cut short. Try a longer --timeout."
+        print(*cuts[:10], f"lawmind: {advice}", sep="\n", file=sys.stderr)
+    return UNSOLVED if cuts else 0
 
 
 if __name__ == "__main__":

@@ -413,6 +413,8 @@ def _equalities(problem: Problem, values: Values) -> str:
 
 
 def _stated(problem: Problem, solution: Solution) -> list[str]:
+    if not solution:
+        return []
     arguments = ", ".join(map(str, problem.variables))
     lines = [
         _text(problem, as_equation(e), read=True).replace("==", "=")

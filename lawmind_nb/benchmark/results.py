@@ -8,7 +8,8 @@ from typing import Any, get_args
 from lawmind_nb.core.events import Status
 from lawmind_nb.model import ProblemError
 from lawmind_nb.notation import read_text
-from lawmind_nb.trace.file import check_header, write_atomically
+from lawmind_nb.notation.saving import write_atomically
+from lawmind_nb.trace.file import check_header
 
 FORMAT = "lawmind-results"
 VERSION = 1
@@ -38,7 +39,7 @@ def read_results(path: str | os.PathLike[str]) -> list[Record]:
 
 def start_results(path: str | os.PathLike[str]) -> list[Record]:
     """Make the file ready for `append_result`, and return what it already holds."""
-    records = read_results(path) if Path(path).exists() else []
+    records = read_results(path) if Path(path).is_file() else []
     # Written anew, so that what is appended meets neither a torn line nor another encoding.
     header = {"format": FORMAT, "version": VERSION}
     write_atomically(path, "".join(json.dumps(line) + "\n" for line in (header, *records)))
@@ -49,7 +50,14 @@ def append_result(path: str | os.PathLike[str], record: Record) -> None:
     with open(path, "a", encoding="utf-8", newline="\n") as file:
         file.write(json.dumps(record) + "\n")
         file.flush()
-        os.fsync(file.fileno())
+        if Path(path).is_file():
+            os.fsync(file.fileno())
+
+
+def has_failed(record: Record) -> bool:
+    """The first release called these "not found"."""
+    crashed = record["reason"].startswith(("The worker process", "The search broke down"))
+    return bool(crashed or record["status"] == "failed")
 
 
 def _is_record(content: Any) -> bool:

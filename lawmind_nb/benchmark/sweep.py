@@ -16,10 +16,11 @@ import sympy as sp
 from tqdm.auto import tqdm
 
 from lawmind_nb.arguments import Keywords, read_arguments, read_options
-from lawmind_nb.benchmark.results import Record, append_result, start_results
+from lawmind_nb.benchmark.results import Record, append_result, has_failed, start_results
 from lawmind_nb.core.options import Options
 from lawmind_nb.model import Domain, Problem, ProblemError
 from lawmind_nb.notation import Entry, read_problem_file
+from lawmind_nb.notation.files import entry_of, with_distinct_ids
 from lawmind_nb.result import Result
 from lawmind_nb.runner import end_idle_workers, wait_for_worker
 from lawmind_nb.runner.search import Search
@@ -117,6 +118,7 @@ def run_tasks(
 ) -> list[Record]:
     keys = [task.key for task in tasks]
     stored = {record["key"]: record for record in start_results(output)} if output else {}
+    stored = {key: record for key, record in stored.items() if not has_failed(record)}
     pairs = zip(keys, tasks if stored else (), strict=False)
     done = {key: record for key, task in pairs if (record := task.stored(stored))}
     waiting = {key: task for key, task in zip(keys, tasks, strict=True) if key not in done}
@@ -218,11 +220,10 @@ def _entries(problems: Path | Iterable[Stated] | Mapping[str, Stated]) -> list[E
     if isinstance(problems, Problem) or (isinstance(problems, Mapping) and "equations" in problems):
         raise ProblemError("A sweep takes many problems. Put this one in a list.")
     named = problems.items() if isinstance(problems, Mapping) else enumerate(problems, start=1)
-    return [_entry(str(name), problem) for name, problem in named]
+    return with_distinct_ids(_entry(str(name), problem) for name, problem in named)
 
 
 def _entry(name: str, problem: Any) -> Entry:
-    try:
-        return Entry(name, problem if isinstance(problem, Problem) else Problem.from_dict(problem))
-    except ProblemError as error:
-        return Entry(name, None, error)
+    if isinstance(problem, Problem):
+        return Entry(name, problem)
+    return entry_of(name, dict(problem) if isinstance(problem, Mapping) else problem)

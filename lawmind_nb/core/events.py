@@ -19,7 +19,7 @@ from lawmind_nb.model import Problem, Solution, Values
 from lawmind_nb.prover.forms import Form
 from lawmind_nb.prover.verdict import ConditionsHold, Outcome
 
-Status = Literal["solved", "unproved", "not found", "timeout"]
+Status = Literal["solved", "unproved", "not found", "timeout", "failed"]
 # An assembly stage joins proved pieces, or puts back numbers that symbols stood in for.
 StageKind = Literal["variable", "coefficient", "constant", "assembly"]
 CheckName = Literal["equation", "conditions"]

@@ -25,6 +25,7 @@ _HEADLINES = {
     "unproved": ("? Found, but not proved", "#e07b00"),
     "not found": ("✗ No exact solution found", "#d9534f"),
     "timeout": ("✗ Out of time", "#e07b00"),
+    "failed": ("✗ The search broke down", "#d9534f"),
     "proved": ("✓ Proved", "#2e9e4f"),
     "refuted": ("✗ Refuted", "#d9534f"),
     "undecided": ("? Undecided", "#e07b00"),

@@ -15,8 +15,8 @@ from lawmind_nb.core.events import Checked, Proposed
 from lawmind_nb.drawing.handout_views import Views
 from lawmind_nb.drawing.markup import with_shared_glyphs
 from lawmind_nb.drawing.movie import script as movie_script
+from lawmind_nb.notation.saving import write_atomically
 from lawmind_nb.trace import Trace
-from lawmind_nb.trace.file import write_atomically
 from lawmind_nb.trace.timeline import Frame, Timeline
 
 MOST_FAILURES = 8  # candidates shown in a stage, beside those that it accepts

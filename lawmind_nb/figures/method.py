@@ -7,7 +7,6 @@ from typing import TypeVar
 import sympy as sp
 from matplotlib.figure import Figure
 
-from lawmind_nb.api import solve
 from lawmind_nb.core.events import Checked, Proposed
 from lawmind_nb.core.tree import Forest, nodes
 from lawmind_nb.drawing.latex import (
@@ -20,6 +19,7 @@ from lawmind_nb.drawing.latex import (
 )
 from lawmind_nb.drawing.text import plain, values_text
 from lawmind_nb.figures.cards import holding
+from lawmind_nb.figures.limits import solve
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, ORANGE, RED, RULE, Box, Sheet, tint
 from lawmind_nb.figures.stages import Stage, stages_of
 from lawmind_nb.model import Problem
@@ -47,7 +47,6 @@ def method_figure(trace: Trace | None = None, stage: int = 1) -> Figure:
             conditions="reference",
             constants=2,
             strategy="exhaustive",
-            timeout=40,
         ).trace
     stages = stages_of(trace)
     if not 1 <= stage <= len(stages):

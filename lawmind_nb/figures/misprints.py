@@ -5,6 +5,7 @@ import sympy as sp
 from lawmind_nb.api import verify
 from lawmind_nb.benchmark import Row, rows
 from lawmind_nb.drawing.latex import latex, statement_latex, values_latex
+from lawmind_nb.figures.limits import SECONDS, cut_short
 from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
 from lawmind_nb.model import Problem
 from lawmind_nb.notation import read_expression
@@ -71,7 +72,13 @@ def _line(row: Row) -> Line:
 
 def _verified(problem: Problem, solution: sp.Expr) -> Verification:
     free = solution.free_symbols - {*problem.variables, *dict(problem.parameters)}
-    return verify(problem, solution, conditions="reference", constants=dict.fromkeys(free, 1))
+    values = dict.fromkeys(free, 1)
+    checked = verify(
+        problem, solution, conditions="reference", constants=values, timeout=SECONDS.get()
+    )
+    if checked.verdict is None:
+        cut_short(f"The check of {problem}", checked.interruption)
+    return checked
 
 
 def _finding(verification: Verification) -> Cell:

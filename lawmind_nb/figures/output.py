@@ -8,7 +8,9 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from tqdm.auto import tqdm
 
+from lawmind_nb.arguments import read_options
 from lawmind_nb.figures.cards import benchmark_figure, case_study_figure
+from lawmind_nb.figures.limits import SECONDS
 from lawmind_nb.figures.method import method_figure
 from lawmind_nb.figures.misprints import misprint_table
 from lawmind_nb.figures.results import benchmark_table, case_study_table, counts_table
@@ -18,13 +20,26 @@ from lawmind_nb.figures.table import LATEX_PACKAGES, Table
 
 
 def write_all(
-    directory: str | os.PathLike[str], progress: bool = True, runs: Iterable[Run] | None = None
+    directory: str | os.PathLike[str],
+    progress: bool = True,
+    runs: Iterable[Run] | None = None,
+    timeout: float | None = None,
 ) -> list[Path]:
     """Write the figures as PDF, SVG and PNG, and the tables as LaTeX, CSV and HTML.
 
-    The whole benchmark is run first, unless `runs` are given.
+    The whole benchmark is run first, unless `runs` are given. A run that takes more than `timeout`
+    seconds is cut short, with a warning.
     """
-    folder = Path(directory)
+    setting = SECONDS.set(
+        read_options({"timeout": SECONDS.get() if timeout is None else timeout}).timeout
+    )
+    try:
+        return _write(Path(directory), progress, runs)
+    finally:
+        SECONDS.reset(setting)
+
+
+def _write(folder: Path, progress: bool, runs: Iterable[Run] | None) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     done = run_benchmark(progress=progress) if runs is None else tuple(runs)
     makers: dict[str, Callable[[], Figure | Table]] = {

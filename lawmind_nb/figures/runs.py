@@ -6,15 +6,13 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from tqdm.auto import tqdm
 
-from lawmind_nb.api import solve
 from lawmind_nb.benchmark import Row, row, rows
 from lawmind_nb.figures.comparison import Comparison, compare
+from lawmind_nb.figures.limits import SECONDS, cut_short, solve
 from lawmind_nb.model import Problem, Values
 from lawmind_nb.notation import read_expression
 from lawmind_nb.result import Result
-from lawmind_nb.runner import Interrupted, call
-
-_COMPARISON_SECONDS = 6.0
+from lawmind_nb.runner import Interrupted, call, wait_for_worker
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Run:
 def run_benchmark(numbers: Iterable[int] | None = None, progress: bool = True) -> tuple[Run, ...]:
     """Solve the rows with these numbers, or all 104."""
     chosen = rows() if numbers is None else [row(number) for number in numbers]
-    solve("u_t = u", "u(x,0) = x")  # so that the first row's time is not that of starting a worker
+    wait_for_worker()  # so that the first row's time is not that of starting one
     return tuple(map(_run, tqdm(chosen, "Solving", unit="row", disable=not progress)))
 
 
@@ -79,6 +77,7 @@ def _run(entry: Row) -> Run:
 def _compared(entry: Row, problem: Problem, answer: sp.Expr, constants: Values) -> Comparison:
     arguments = problem, answer, constants, read_expression(entry.known, problem), entry.constants
     try:
-        return call(compare, *arguments, timeout=_COMPARISON_SECONDS)
-    except Interrupted:
+        return call(compare, *arguments, timeout=SECONDS.get())
+    except Interrupted as error:
+        cut_short(f"The comparison in row {entry.id}", error)
         return Comparison("not established")

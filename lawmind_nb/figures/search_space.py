@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from lawmind_nb.api import solve
 from lawmind_nb.benchmark import CATEGORIES
 from lawmind_nb.core.options import Options
 from lawmind_nb.core.tree import nodes
+from lawmind_nb.figures.limits import SECONDS, solve
 from lawmind_nb.figures.results import benchmark_runs
 from lawmind_nb.figures.runs import Run
 from lawmind_nb.figures.sheet import BLUE, GREEN, INK, MUTED, ORANGE, RULE, Box, Sheet
@@ -40,12 +40,14 @@ def space_sizes(positions: Sequence[int]) -> tuple[float, float]:
     return flat, log10(sum(choices**count for count in positions))
 
 
-def search_space_figure(runs: Iterable[Run], budget: int = 2000, timeout: float = 6) -> Figure:
+def search_space_figure(
+    runs: Iterable[Run], budget: int = 2000, timeout: float | None = None
+) -> Figure:
     """Figure 4. It runs the exhaustive strategy on the first row of each category."""
     solved = [run for run in benchmark_runs(runs) if _in_one_piece(run.first_result)]
     if not solved:
         raise ValueError("None of these runs is a solved benchmark row.")
-    sheet = Sheet(412)
+    sheet, timeout = Sheet(412), timeout or SECONDS.get()
     left, right = sheet.page.inset(0, 0, 134).columns(1, 1.1, gap=20)
     left = sheet.panel(left, "a", f"{len(solved)} rows, by their number of stages")
     right = sheet.panel(right, "b", "Both strategies, on one row of each category")

@@ -1,7 +1,5 @@
 """A table of text and formulas, and its LaTeX, CSV and HTML. In each of them text stays text."""
 
-import csv
-import io
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,6 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from lawmind_nb.drawing import markup
+from lawmind_nb.notation.sheets import csv_text
 
 LATEX_PACKAGES = "amsmath,amssymb,array,booktabs,graphicx,longtable"
 
@@ -64,11 +63,8 @@ class Table:
         return path
 
     def to_csv(self) -> str:
-        output = io.StringIO()
         records = [line.record for line in self.lines]
-        rows = [*records[:1], *(record.values() for record in records)]
-        csv.writer(output).writerows(map(_inert, row) for row in rows)
-        return output.getvalue()
+        return csv_text([*map(list, records[:1]), *([*record.values()] for record in records)])
 
     def to_latex(self) -> str:
         """A ``longtable``. Its first line names the packages that it needs."""
@@ -159,8 +155,3 @@ def _latex_cell(cell: Cell) -> str:
         return rf"{{\scriptsize\itshape {escaped}}}" if isinstance(part, Remark) else escaped
 
     return r"\newline ".join(map(line, cell))
-
-
-def _inert(value: str) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value

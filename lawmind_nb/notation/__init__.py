@@ -3,7 +3,8 @@
 `reading` runs the phases in order: `syntax`, `naming`, `evaluation` and `validation`.
 """
 
-from lawmind_nb.notation.files import Entry, read_problem_file, read_text
+from lawmind_nb.notation.decoding import read_text
+from lawmind_nb.notation.files import Entry, read_problem_file
 from lawmind_nb.notation.functions import FUNCTIONS
 from lawmind_nb.notation.printing import (
     domain_latex,

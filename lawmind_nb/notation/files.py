@@ -1,8 +1,9 @@
-"""Problem files: JSON with one problem or a list, in whichever Unicode encoding."""
+"""Problem files: JSON with one problem or a list, a sheet, or text with one on each line."""
 
 import json
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from difflib import get_close_matches
 from os import PathLike
@@ -10,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from lawmind_nb.model import Problem, ProblemError
-from lawmind_nb.notation import limits
+from lawmind_nb.notation import sheets
+from lawmind_nb.notation.decoding import read_text
 from lawmind_nb.notation.inputs import check_keys
 from lawmind_nb.notation.reading import KEYS
 from lawmind_nb.notation.spans import shorten, whole
@@ -33,40 +35,44 @@ class Entry:
 
 def read_problem_file(path: str | PathLike[str]) -> list[Entry]:
     """Every entry, in order. Only a file that is unreadable as a whole raises `ProblemError`."""
-    entries: dict[str, Entry] = {}
-    for number, item in enumerate(_items(_load(path), shorten(Path(path).name)), start=1):
-        labels = item if isinstance(item, dict) else {}
-        name, title, group = (_label(labels.get(key)) for key in _LABELS[:3])
-        name = name or str(number)
-        while name in entries:
-            name += f" (entry {number})"
-        try:
-            entries[name] = Entry(name, _problem(item), None, title, group)
-        except ProblemError as error:
-            entries[name] = Entry(name, None, error, title, group)
-    return list(entries.values())
+    suffix, name = Path(path).suffix.lower(), shorten(Path(path).name)
+    items: list[Any]
+    if suffix in sheets.SUFFIXES:
+        items = sheets.read_sheet(path)
+    elif suffix == ".txt" and not _is_json(text := read_text(path)):
+        lines = (line.strip() for line in text.split("\n"))
+        items = [{"equations": line} for line in lines if line and not line.startswith("#")]
+        if not items:
+            raise ProblemError(f"{name} is empty.")
+    else:
+        items = _items(_load(path), name)
+    return with_distinct_ids(entry_of(str(n), item) for n, item in enumerate(items, start=1))
 
 
-def read_text(path: str | PathLike[str]) -> str:
-    """A file's text, from UTF-8, UTF-16 or UTF-32, with Unix line ends and no byte-order mark."""
+def entry_of(name: str, item: Any) -> Entry:
+    """From a dictionary or a sheet's row. It has `name` unless it gives an id."""
+    labels = item if isinstance(item, dict) else {}
+    if isinstance(item, sheets.Row):
+        labels = {key: " ".join(item.all(key)) for key in _LABELS}
+    own, title, group = (_label(labels.get(key)) for key in _LABELS[:3])
     try:
-        with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        raise ProblemError(f"Cannot read {path}: {error.strerror}.") from None
-    if len(data) > limits.FILE_BYTES:
-        raise ProblemError(f"{path} is too large: the limit is {limits.FILE_BYTES >> 20} MB.")
-    encoding = json.detect_encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        # A legacy code page does not say which it is, and µ in one is another letter in the next.
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ProblemError(
-            f"{path}, line {line}: byte 0x{error.object[error.start]:02X} is not valid "
-            f"{encoding.upper().removesuffix('-SIG')}. Save the file as UTF-8."
-        ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+        problem = _problem(item.problem() if isinstance(item, sheets.Row) else item)
+    except ProblemError as error:
+        return Entry(own or name, None, error, title, group)
+    return Entry(own or name, problem, None, title, group)
+
+
+def with_distinct_ids(entries: Iterable[Entry]) -> list[Entry]:
+    found: dict[str, Entry] = {}
+    for number, entry in enumerate(entries, start=1):
+        while entry.id in found:
+            entry = replace(entry, id=f"{entry.id} (entry {number})")
+        found[entry.id] = entry
+    return list(found.values())
+
+
+def _is_json(text: str) -> bool:
+    return bool(re.match(r'[\s\[]*\{\s*"', text))
 
 
 class _Object(dict[str, Any]):

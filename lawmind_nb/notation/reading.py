@@ -23,6 +23,7 @@ from lawmind_nb.notation.printing import TextPrinter, problem_texts
 from lawmind_nb.notation.spans import whole
 from lawmind_nb.notation.syntax import grammar
 from lawmind_nb.notation.syntax.nodes import Node
+from lawmind_nb.notation.syntax.prose import as_mathematics
 from lawmind_nb.notation.syntax.statements import Statements, sort_statements
 from lawmind_nb.notation.validation import NO_DERIVATIVE, validate
 
@@ -41,6 +42,10 @@ def read_problem(parts: Mapping[str, Any]) -> Problem:
     laws = inputs.sources(parts.get("equations"), "Equation")
     given = inputs.sources(parts.get("conditions"), "Condition")
     values = _reference_values(parts.get("parameters"))
+    if not derived:
+        names = (read_names(parts.get(key), key) for key in ("unknowns", "variables", "functions"))
+        declared = {*values, *inputs.symbols, *(name for part in names for name in part)}
+        laws, given = ([as_mathematics(s, declared) for s in part] for part in (laws, given))
     statements = sort_statements(
         *([n for s in part for n in grammar.parse(s)] for part in (laws, given))
     )

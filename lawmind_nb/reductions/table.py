@@ -14,6 +14,7 @@ from lawmind_nb.reductions.general.complete import CompleteIntegral, Envelope
 from lawmind_nb.reductions.general.factors import Factoring
 from lawmind_nb.reductions.general.families import FreeData, UnknownNumbers
 from lawmind_nb.reductions.general.fitting import Fitting
+from lawmind_nb.reductions.general.potential import Potential
 from lawmind_nb.reductions.kernels.diffusion import Kernel
 from lawmind_nb.reductions.kernels.duhamel import Duhamel, Particular
 from lawmind_nb.reductions.kernels.echo import Echo
@@ -31,6 +32,7 @@ from lawmind_nb.reductions.travelling import TravellingProfile
 Table = Sequence[type[Reduction]]
 
 TABLE: Table = (
+    Potential,
     Shocks,
     Front,
     Inflow,

@@ -11,7 +11,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO
 
-from lawmind_nb.runner.wire import Kind, Packer, Unpacker, receive, send
+from lawmind_nb.runner.wire import GREETING, Kind, Packer, Unpacker, receive, send
 
 # A turn ends at either limit. They bound how far a job runs ahead of a consumer that has paused.
 TURN_ITEMS = 256
@@ -48,9 +48,11 @@ def portable(error: Exception) -> bytes:
 def main() -> None:
     with open(os.dup(1), "wb", buffering=0) as outbox:
         os.dup2(2, 1)  # a stray print must not land among the messages
+        outbox.write(GREETING)
         gc.disable()  # imports make many objects and no garbage
         with suppress(Exception):  # the job that needs it will report a broken import
             import_module("lawmind_nb.discover")
+            import_module("lawmind_nb.arguments").read_arguments("u_t = u")  # builds the parser
         gc.freeze()
         gc.enable()
         send(outbox, Kind.READY, str(os.getpid()).encode())

@@ -22,15 +22,16 @@ from lawmind_nb.runner.worker import (
 
 T = TypeVar("T")
 
-# A new worker may take this long over its imports before they count against the time limit.
-START_UP_SECONDS = 0.7
+_LONGEST_START = 300.0  # seconds. Starting is never charged to a job, but it must not hang
 
 
 class Job(Generic[T]):
     """The items of ``function(*arguments)``, which must be importable and yield immutable items.
 
-    The function starts with the first `next`, and rests while the consumer does; rests are not
-    charged to `timeout`. Iterating raises what the function raises, or an `Interrupted`.
+    The function starts with the first `next`, and rests while the consumer does; rests and a new
+    worker's start are not charged to `timeout`.
+
+    Iterating raises what the function raises, or an `Interrupted`.
     """
 
     _worker: Worker | None = None
@@ -88,8 +89,11 @@ class Job(Generic[T]):
 
     def _next(self) -> T:
         worker, since = self._worker, time.monotonic()
-        if worker and self._request and not self._stopped:
-            self._seconds_left += 0 if worker.ready else START_UP_SECONDS
+        while worker and not worker.ready.wait(0.1):
+            if time.monotonic() > since + _LONGEST_START:
+                worker.kill(WorkerDied("The worker process did not start."))
+        since = time.monotonic()
+        if worker and self._request and not self._stopped and worker.fate is None:
             request, self._request = self._request, b""
             worker.begin_turn(Kind.JOB, request, self._seconds_left, TimedOut(self._late))
         while not self._stopped:

@@ -8,7 +8,7 @@ from lawmind_nb.core.events import Accepted, Event, Started, Stopped
 from lawmind_nb.core.options import Options
 from lawmind_nb.model import Problem, ProblemError
 from lawmind_nb.runner.job import Job
-from lawmind_nb.runner.worker import Interrupted, TimedOut
+from lawmind_nb.runner.worker import Interrupted, TimedOut, WorkerDied
 
 
 def _discover(problem: Problem, options: Options) -> Iterator[Event]:
@@ -78,9 +78,11 @@ def _framed(job: Job[Event], started: Started) -> Iterator[Event]:
         raise
     except TimedOut as error:
         event = Stopped("timeout", str(error), last_verified=furthest)
+    except WorkerDied as error:
+        event = Stopped("failed", str(error), last_verified=furthest)
     except Interrupted as error:
         event = Stopped("not found", str(error), last_verified=furthest)
     except Exception as error:
         reason = f"The search broke down on an internal error ({type(error).__name__}: {error})."
-        event = Stopped("not found", reason, last_verified=furthest)
+        event = Stopped("failed", reason, last_verified=furthest)
     yield event

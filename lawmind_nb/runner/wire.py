@@ -15,6 +15,7 @@ from functools import cache
 from typing import IO, Any
 
 _HEADER = struct.Struct("<BQ")
+GREETING = b"\0lawmind worker\0"  # what comes before it was printed as Python started
 
 
 class Kind(IntEnum):
@@ -32,6 +33,12 @@ def send(pipe: IO[bytes], kind: Kind, payload: bytes = b"") -> None:
     rest = memoryview(_HEADER.pack(kind, len(payload)) + payload)
     while rest:
         rest = rest[os.write(pipe.fileno(), rest) :]
+
+
+def await_greeting(pipe: IO[bytes]) -> None:
+    seen = b""
+    while seen != GREETING and (byte := os.read(pipe.fileno(), 1)):
+        seen = (seen + byte)[-len(GREETING) :]
 
 
 def receive(pipe: IO[bytes]) -> Iterator[tuple[Kind, bytes]]:

@@ -1,21 +1,30 @@
 """The parent's handle on a worker process, and the workers that wait to be used again.
 
-Workers start with ``python -m``: multiprocessing would run a script with no main guard twice.
+Workers start as programs: multiprocessing would run a script with no main guard twice.
 """
 
 import atexit
 import os
 import subprocess
 import sys
+import sysconfig
+import tempfile
 import threading
 import time
 from collections import defaultdict, deque
 from contextlib import suppress
 from queue import SimpleQueue
+from typing import IO
 
-from lawmind_nb.runner.wire import Kind, receive, send
+from lawmind_nb.runner.wire import Kind, await_greeting, receive, send
 
 MEMORY_MB = 2048
+# Seconds. Workers left from a burst soon go; the last one waits through a pause in a lecture.
+SPARE_SECONDS, LAST_SECONDS = 30.0, 900.0
+_BOOT = (
+    "import sys; module, path = sys.argv.pop(1), sys.argv.pop(1); sys.path[:] = path.split('\\n'); "
+    "import runpy; runpy.run_module(module, run_name='__main__')"
+)
 _OUT_OF_MEMORY = 3  # as in guard.py, which is not imported here because psutil is slow to load
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "BLIS")
 
@@ -36,19 +45,28 @@ class WorkerDied(Interrupted):
     pass
 
 
-def _launch(module: str, *arguments: int, pipes: int) -> "subprocess.Popen[bytes]":
+def _launch(
+    module: str, *arguments: int, pipes: int, errors: IO[bytes] | int = subprocess.DEVNULL
+) -> "subprocess.Popen[bytes]":
     environment = {
         **os.environ,
         **{f"{library}_NUM_THREADS": "1" for library in _ONE_THREAD},
         "VECLIB_MAXIMUM_THREADS": "1",
         "PYTHONHASHSEED": "0",  # SymPy's running time depends on the order of its sets
-        "PYTHONPATH": os.pathsep.join(_import_path()),
     }
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", module, *map(str, arguments)],
+        [
+            sys.executable,
+            "-P",
+            "-c",
+            _BOOT,
+            module,
+            "\n".join(_import_path()),
+            *map(str, arguments),
+        ],
         stdin=pipes,
         stdout=pipes,
-        stderr=subprocess.DEVNULL,
+        stderr=errors,
         bufsize=0,
         env=environment,
         # Ctrl-C and a kernel interrupt are for the parent, which decides what to end.
@@ -58,9 +76,15 @@ def _launch(module: str, *arguments: int, pipes: int) -> "subprocess.Popen[bytes
 
 
 def _import_path() -> list[str]:
-    """The parent's path, with this package on it even if it was found in the working folder."""
+    """The parent's path, with the user's own folders last: a random.py there must hide nothing."""
     home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
-    return [*(os.fspath(entry) for entry in sys.path if entry), home]
+    script = os.path.dirname(os.path.abspath(sys.argv[0])) if sys.argv else ""
+    own, standard = {os.getcwd(), script} - {home}, sysconfig.get_path("stdlib")
+
+    def rank(entry: str) -> int:
+        return 2 if entry in own else int(not entry.startswith(standard) or "-packages" in entry)
+
+    return sorted(dict.fromkeys([*map(os.path.abspath, sys.path), home]), key=rank)
 
 
 class Worker:
@@ -70,12 +94,14 @@ class Worker:
             raise ValueError(f"LAWMIND_MEMORY_MB must be a whole number, not {setting!r}.")
         self._megabytes = int(setting)
         self.inbox: SimpleQueue[tuple[Kind, bytes]] = SimpleQueue()
-        self.ready = False
+        self.ready = threading.Event()  # set when its imports are done, or it has ended
+        self.expiry: threading.Timer | None = None
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115  (the listener closes it)
         self.fate: Interrupted | None = None  # why it ended
         self.turn_seconds = 0.0  # how long its latest finished turn took
         self._turn_began = 0.0
         self._alarm: threading.Timer | None = None
-        self._process = _launch("lawmind_nb.runner", pipes=subprocess.PIPE)
+        self._process = _launch("lawmind_nb.runner", pipes=subprocess.PIPE, errors=self._errors)
         self._sending = threading.Lock()
         self._listener = threading.Thread(target=self._listen, name="lawmind worker", daemon=True)
         _living[os.getpid()].add(self)
@@ -109,12 +135,13 @@ class Worker:
         assert self._process.stdin and self._process.stdout
         guard = None
         try:
+            await_greeting(self._process.stdout)
             for kind, payload in receive(self._process.stdout):
                 if kind is Kind.READY:
                     # The worker names itself: on Windows, the process we started is a launcher.
                     watched = os.getpid(), int(payload), self._megabytes
                     guard = _launch("lawmind_nb.runner.guard", *watched, pipes=subprocess.DEVNULL)
-                    self.ready = True
+                    self.ready.set()
                     continue
                 if kind is not Kind.ITEM:
                     self._end_turn()
@@ -131,12 +158,22 @@ class Worker:
                 cause = "needed too much memory (LAWMIND_MEMORY_MB sets the limit)"
             else:
                 cause = f"ended unexpectedly (exit status {status})"
-            self.fate = self.fate or WorkerDied(f"The worker process {cause}.")
+            self.fate = self.fate or WorkerDied(f"The worker process {cause}.{self._last_words()}")
+            self._errors.close()
             with self._sending:
                 self._process.stdin.close()
             self._process.stdout.close()
             _living[os.getpid()].discard(self)
+            if self.expiry:
+                self.expiry.cancel()
             self.inbox.put((Kind.GONE, b""))
+            self.ready.set()
+
+    def _last_words(self) -> str:
+        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 2000))
+        lines = self._errors.read().decode(errors="replace").strip().splitlines()[-3:]
+        words = "".join(c for c in " ".join(" ".join(lines).split()) if c.isprintable())
+        return f" It said: {words[-400:]}" if words else ""
 
     def _end_turn(self) -> None:
         self.turn_seconds = time.monotonic() - self._turn_began
@@ -152,13 +189,32 @@ _idle: defaultdict[int, deque[Worker]] = defaultdict(deque)
 def acquire() -> Worker:
     with suppress(IndexError):
         while True:
-            if (worker := _idle[os.getpid()].pop()).is_alive():
+            worker = _idle[os.getpid()].pop()
+            if worker.expiry:
+                worker.expiry.cancel()
+            if worker.is_alive():
                 return worker
     return Worker()
 
 
 def release(worker: Worker) -> None:
+    _expire_in(SPARE_SECONDS, worker, spared=True)
     _idle[os.getpid()].append(worker)
+
+
+def _expire_in(seconds: float, worker: Worker, spared: bool) -> None:
+    def expire() -> None:
+        idle = _idle[os.getpid()]
+        if spared and [*idle][-1:] == [worker]:
+            _expire_in(LAST_SECONDS, worker, spared=False)
+            return
+        with suppress(ValueError):  # it has just been given a job
+            idle.remove(worker)
+            worker.end()
+
+    worker.expiry = threading.Timer(seconds, expire)
+    worker.expiry.daemon = True
+    worker.expiry.start()
 
 
 def warm_up() -> None:

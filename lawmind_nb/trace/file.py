@@ -3,16 +3,15 @@
 import json
 import os
 import reprlib
-import uuid
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from lawmind_nb.core.events import Event
 from lawmind_nb.model import ProblemError
 from lawmind_nb.notation import limits, read_text
+from lawmind_nb.notation.saving import write_atomically
 from lawmind_nb.notation.spans import shorten
 from lawmind_nb.trace.codec import LARGEST_COUNT, Reader, Writer
 from lawmind_nb.trace.counts import Counts
@@ -39,23 +38,6 @@ def write_entries(entries: list[Entry], path: str | os.PathLike[str]) -> None:
     if len(lines) > MOST_EVENTS or len(text) > limits.FILE_BYTES or _values(text) > MOST_VALUES:
         raise ProblemError("This trace is too large to be read back, so it was not saved.")
     write_atomically(path, text)
-
-
-def write_atomically(path: str | os.PathLike[str], text: str) -> None:
-    """After a crash, the file holds all of the old text or all of the new."""
-    target = Path(os.path.realpath(path))
-    draft = target.parent / f".{uuid.uuid4().hex}.tmp"
-    try:
-        with draft.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def read_entries(path: str | os.PathLike[str]) -> Iterator[Entry]:

@@ -93,7 +93,7 @@ def test_the_explorer_with_no_mathjax_and_no_theme(browser, tmp_path, theme):
         formula = page.locator(".law-preview svg.law-math").first
         expect(formula).to_be_visible()
         page.add_style_tag(
-            content=f"body, body *:has(.law-root) {{background: {paper} !important}}"
+            content=f"html body, html body *:has(.law-root) {{background: {paper} !important}}"
             ".law-root {--jp-layout-color0: initial; --jp-content-font-color1: initial}"
         )
         page.wait_for_function(

@@ -84,7 +84,7 @@ def test_the_exported_page_steps_with_no_network(browser, tmp_path, theme):
         expect(movie).not_to_have_attribute("data-frame", opening)
         press(page, "Pause")
 
-        page.keyboard.press("Home")
+        page.locator("#first").press("Home")
         press(page, "Next stage", "Next stage")
         expect(sentence).to_contain_text("must change with t")
         expect(page.locator(".pictures > svg:visible")).to_have_count(1)

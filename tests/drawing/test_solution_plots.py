@@ -96,7 +96,7 @@ def test_complex_values_are_never_passed_off_as_real():
     assert {"Re at t = 0.5", "Im", "modulus"} <= curves(profile_figure(wave)).keys()
     assert map_figure(wave).axes[0].get_title() == "|u|"
     root = scene("u_t + u_x = 0", "u(x,0) = sqrt(x)", "sqrt(x - t)")
-    across, u = curves(profile_figure(root))["t = 0.5"]
+    across, u = curves(profile_figure(root, {t: 0.5}))["t = 0.5"]
     assert np.isnan(u[across < 0.49]).all()
     assert np.isfinite(u[across > 0.51]).all()
 

@@ -14,9 +14,9 @@ PROBLEM = Problem.parse("u_t = u_x", "u(x,0) = x")
     ("source", "timeout", "status", "reason"),
     [
         (jobs.stages_then_stuck, 1, "timeout", "time limit of 1 s"),
-        (jobs.stages_then_death, 60, "not found", "ended unexpectedly (exit status 9)"),
-        (jobs.stages_then_bug, 60, "not found", "KeyError"),
-        (jobs.stages, 60, "not found", "no verdict"),
+        (jobs.stages_then_death, 60, "failed", "ended unexpectedly (exit status 9)"),
+        (jobs.stages_then_bug, 60, "failed", "KeyError"),
+        (jobs.stages, 60, "failed", "no verdict"),
     ],
 )
 def test_a_broken_search_ends_with_its_furthest_whole_stage(source, timeout, status, reason):

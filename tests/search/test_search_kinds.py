@@ -103,7 +103,5 @@ def test_no_answer_with_a_pole_inside_a_half_plane():
     assert stopped.status in ("solved", "not found")
 
 
-def test_data_on_a_curve_is_said_to_be_unsupported():
-    stopped = stop("u_x + u_y = u", "u(x,-x) = cos(x)")
-    assert stopped.status == "not found"
-    assert "not supported" in stopped.reason
+def test_data_on_a_curve():
+    assert stop("u_x + u_y = u", "u(x,-x) = cos(x)").status == "solved"

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 
 import sympy as sp
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from lawmind_nb.model import ProblemError
 from lawmind_nb.notation import limits
 from lawmind_nb.notation.functions import FUNCTIONS, SPECIAL
 
+_DEEP = 3
 _LARGEST = 10**limits.DIGITS
 _TOO_LARGE = f"this number is too large or too fine: the limit is {limits.DIGITS} digits."
 _SPECIAL = {
@@ -83,10 +85,24 @@ def apply(function: sp.FunctionClass, arguments: Sequence[sp.Expr]) -> sp.Expr:
     if function in FUNCTIONS.values() and any(_terms(a) > most for a in arguments):
         raise ProblemError(f"the powers inside {function.__name__} are too high to multiply out.")
     try:
-        value = function(*arguments)
+        value = function(*arguments, **{"evaluate": False} if _is_deep(function, arguments) else {})
     except TypeError:
         raise ProblemError(f"{function.__name__} does not take these arguments.") from None
     return _bounded(value)
+
+
+def _is_deep(function: sp.FunctionClass, arguments: Sequence[sp.Expr]) -> bool:
+    """Whether functions nest so deeply that SymPy must not look for a simpler form.
+
+    It asks if the argument is zero. For a hyperbolic function it answers by splitting that one's
+    argument into real and imaginary parts, which are several times longer at each level.
+    """
+
+    def depth(e: sp.Basic) -> int:
+        return int(e.is_Function) + max(map(depth, e.args), default=0)
+
+    known = isinstance(function, sp.FunctionClass) and function in FUNCTIONS.values()
+    return known and any(a.has(HyperbolicFunction) and depth(a) >= _DEEP for a in arguments)
 
 
 def piecewise(pieces: Sequence[Sequence[sp.Basic]]) -> sp.Expr:

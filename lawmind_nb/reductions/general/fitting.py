@@ -46,7 +46,7 @@ class Fitting(Reduction):
         factoring = Factoring(self._alone)
         if (
             not on_curves
-            or (self.initial and has_constant_coefficients(problem))
+            or (self.initial and not self.initial.sides and has_constant_coefficients(problem))
             or not factoring.applies()
         ):
             return False

@@ -1,0 +1,25 @@
+"""The time that each run behind a figure gets, and a warning when it was not enough."""
+
+import warnings
+from contextvars import ContextVar
+from typing import Any
+
+from lawmind_nb import api
+from lawmind_nb.result import Result
+
+SECONDS = ContextVar("seconds", default=30.0)
+
+
+class CutShort(UserWarning):
+    """A figure rests on a run that timed out or broke down, so it shows no real result."""
+
+
+def cut_short(what: object, why: object) -> None:
+    warnings.warn(f"{what} was cut short. {why}", CutShort, stacklevel=2)
+
+
+def solve(*problem: Any, **options: Any) -> Result:
+    result = api.solve(*problem, **{"timeout": SECONDS.get(), **options})
+    if result.status in ("timeout", "failed"):
+        cut_short(f"The search for {result.problem}", result.reason)
+    return result

@@ -1,0 +1,40 @@
+"""A file's bytes, and its text."""
+
+import json
+from os import PathLike
+
+from lawmind_nb.model import ProblemError
+from lawmind_nb.notation import limits
+
+
+def read_bytes(path: str | PathLike[str]) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise ProblemError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(data) > limits.FILE_BYTES:
+        raise ProblemError(f"{path} is too large: the limit is {limits.FILE_BYTES >> 20} MB.")
+    return data
+
+
+def read_text(path: str | PathLike[str], fallback: str = "") -> str:
+    """A file's text, from UTF-8, UTF-16 or UTF-32, with Unix line ends and no byte-order mark."""
+    data = read_bytes(path)
+    encoding = json.detect_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if fallback and encoding == "utf-8" and data.decode(errors="ignore").isascii():
+            return _plain(data.decode(fallback, errors="replace"))
+        # A legacy code page does not say which it is, and µ in one is another letter in the next.
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ProblemError(
+            f"{path}, line {line}: byte 0x{error.object[error.start]:02X} is not valid "
+            f"{encoding.upper().removesuffix('-SIG')}. Save the file as UTF-8."
+        ) from None
+    return _plain(text)
+
+
+def _plain(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")

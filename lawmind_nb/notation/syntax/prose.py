@@ -1,0 +1,76 @@
+"""The words of a textbook's sentence. Those that say nothing go, and any other is refused."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from lawmind_nb.notation.functions import function_named
+from lawmind_nb.notation.names import is_letter
+from lawmind_nb.notation.spans import Span
+from lawmind_nb.notation.syntax.scripts import with_laplacians, without_script
+
+_TAGS = re.compile(r"\[/?(?:i?tex|math|latex|code)\]|</?math>|##", re.IGNORECASE)
+_OPENERS = (
+    "consider|solve|find|determine|obtain|suppose|assume|given|the|satisfying|satisfies|"
+    "such that|together|let us|let|we have|then|please"
+)
+_FILLERS = (
+    "an|and|of|to|for|with|that|following|exact|general|solutions?|equations?|problem|pde|partial|"
+    "differential|initial|boundary|value|conditions?|data|cauchy|heat|wave|transport|diffusion|"
+    "advection|burgers'?|laplace(?:'s)?|linear|nonlinear|first|second|order|subject|ivp|ibvp"
+)
+_ALONE = r"(?<![\w\\*/^])(?:{})(?![\w*/^(\[])"
+_CONSTANT = re.compile(
+    r"\b(\w+(?:(?:, ?| and )\w+)*)\$? (?:is an?|are) (positive )?(?:real )?constants?\b"
+)
+_ENGLISH = re.compile(
+    _ALONE.format(
+        "show|prove|verify|use|using|what|how|which|this|these|has|have|are|can|does|also|but|its|"
+        "you|our|here|there|equation|problem|periodic|insulated|positive|negative|zero|inside|"
+        "outside|region|domain|interval|method|hence|thus|since|should|want|need|solution"
+    ),
+    re.IGNORECASE,
+)
+_WORD = r"(?<![\w\\])[A-Za-z][a-z]{3,}"
+_SUSPECTS = re.compile(rf"^\s*(?=[A-Z])({_WORD}) +(?=[\w$\\∂])|({_WORD}) +(?=({_WORD})\b(?![(\[]))")
+_MEANINGFUL = {
+    *("when", "where", "with", "subject", "bounded", "finite", "remains", "stays", "must"),
+    *("otherwise", "else", "partial", "nabla", "grad", "laplacian", "over", "initial", "boundary"),
+}
+
+
+def as_mathematics(source: Span, declared: Collection[str]) -> Span:
+    """Text as people paste it, with only its mathematics left."""
+    text = _TAGS.sub(lambda tag: " " * len(tag[0]), source.text)
+    text = re.sub(r"\\equiv\b|≡", lambda sign: "=".ljust(len(sign[0])), text)
+    text = with_laplacians(without_script(replace(source, text=text)))
+    text = _CONSTANT.sub(lambda m: f"{m[1].replace(' and', ',')} > 0" if m[2] else "", text)
+    text = _without_phrases(text, declared)
+    source = Span(source.label, text, 0, len(text))
+    for found in (*_ENGLISH.finditer(text), *_SUSPECTS.finditer(text)):
+        words = [word for word in found.groups() or (found[0],) if word]
+        if not any(_is_known(word, declared) for word in words) and text[found.end() :][:1] != ":":
+            start = text.index(words[0], found.start())
+            raise source.at(start, start + len(words[0])).error(
+                f'"{words[0]}" looks like a word, and would be read as a coefficient. Leave it '
+                "out, or write * after it if it is one."
+            )
+    return source
+
+
+def _without_phrases(text: str, declared: Collection[str]) -> str:
+    opener = rf"(?:with|and|subject to)(?=\s+(?:the|initial|boundary|conditions?)\b)|{_OPENERS}"
+    more = rf"(?:[ -]+(?:{_OPENERS}|{_FILLERS})(?![\w(]))*"
+    phrase = re.compile(_ALONE.format(f"(?:{opener}){more}") + r"(?: ?:)?", re.IGNORECASE)
+
+    def gap(found: re.Match[str]) -> str:
+        between = text[: found.start()].strip(" \n.$")
+        return found[0] if found[0] in declared else ("," * bool(between)).ljust(len(found[0]))
+
+    return re.sub(r"\.(?= *, {2})", " ", phrase.sub(gap, text))
+
+
+def _is_known(word: str, declared: Collection[str]) -> bool:
+    return bool(
+        word in declared or is_letter(word) or function_named(word) or word.lower() in _MEANINGFUL
+    )
