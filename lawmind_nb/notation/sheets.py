@@ -49,7 +49,7 @@ class Row:
                 "delimiter needs quotes around it."
             )
         for heading, cell in zip(self.headings, self.cells, strict=False):
-            if not _role(heading) and re.search("[=<>]", cell):
+            if not _role(heading) and re.search(r"[\w)]\s*[=<>]", cell) and "@" not in cell:
                 raise ProblemError(
                     f'The column "{shorten(heading)}" holds mathematics. Call it Conditions to '
                     "have it read, or Notes to have it left out."

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from lawmind_nb.model import ProblemError
 from lawmind_nb.notation.functions import function_named
@@ -71,10 +72,8 @@ def uses(node: Node, by: str = "", after: Sequence[Node] = ()) -> Iterator[Use]:
             before = following(items, i - 1)
             if before.kind == "derivative" and not before.children:
                 marks.append(before)
-            method = end + following(items, end).is_bracket()  # u(x,t).diff(x)
-            if following(items, method).is_sign(".diff"):
-                names = [argument.name() for argument in following(items, method + 1).children]
-                marks += [replace(item, kind="by", text=name) for name in names if name]
+            if following(items, end).is_bracket():  # u(x,t).diff(x)
+                marks += takewhile(lambda node: node.kind == "by", items[end + 1 :])
             texts = [mark.text for mark in marks if mark.kind != "sign"] + [by] * (
                 alone and bool(by)
             )

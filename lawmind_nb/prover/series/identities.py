@@ -31,10 +31,23 @@ class Identities:
         if e.has(sp.Sum, sp.nan, sp.zoo):
             return False
         e = e.xreplace(roots)
-        if self._holds(e):
+        if self._holds(e) or self._holds_by_parity(e):
             return True
         signs = product((1, -1), repeat=len(roots)) if roots else ()
         return bool(roots) and all(self._holds(_on_roots(e, roots, choice)) for choice in signs)
+
+    def _holds_by_parity(self, e: sp.Expr) -> bool:
+        """With each (-1)^n worked out, for an even and for an odd index."""
+        signs = [p for p in e.atoms(sp.Pow) if p.base == -1 and p.exp.is_integer]
+        indices = list(sp.Tuple(*signs).free_symbols)
+        if not signs[1:] or indices[2:] or not all(p.exp.is_polynomial() for p in signs):
+            return False
+        if not all(sp.Poly(p.exp, *indices).domain.is_ZZ for p in signs):
+            return False
+        parities = (
+            dict(zip(indices, p, strict=True)) for p in product((0, 1), repeat=len(indices))
+        )
+        return all(self._holds(e.xreplace({p: p.subs(at) for p in signs})) for at in parities)
 
     def _holds(self, e: sp.Expr) -> bool:
         dummies = [s for s in e.free_symbols if s.is_Dummy]

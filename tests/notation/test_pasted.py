@@ -1,0 +1,89 @@
+"""Whole calls and whole sentences."""
+
+import pytest
+
+from lawmind_nb import Problem, ProblemError
+
+ROD = "u_t = 2 u_xx, u(x,0) = sin(x)"
+
+
+@pytest.mark.parametrize(
+    ("pasted", "meant"),
+    [
+        ("DSolve[{D[u[x,t],t] == 2 D[u[x,t],{x,2}], u[x,0] == Sin[x]}, u[x,t], {x,t}]", ROD),
+        (
+            "In[1]:= ClearAll[u]; k = 2; f[s_] := Sin[s] (* data *)\n"
+            "In[2]:= eq = D[u[x,t],t] ==\n k D[u[x,t],{x,2}];\n"
+            "In[3]:= sol = DSolveValue[{eq, u[x,0] == f[x]}, u, {x,t}];\nPlot3D[sol, {x,0,1}]",
+            ROD,
+        ),
+        (
+            "DSolve[{D[u[x,t],t] == a D[u[x,t],{x,2}], u[x,0] == 1, u[0,t] == 0}, u, {x,t}, "
+            "Assumptions -> a > 0 && x < 0]",
+            "u_t = a u_xx, u(x,0) = 1, u(0,t) = 0, a > 0, x < 0",
+        ),
+        (
+            "Assuming[a > 1, DSolve[D[u[x,t],t] == a D[u[x,t],x], u, {x,t}]]",
+            "u_t = a u_x, a > 1",
+        ),
+        (
+            "> restart: with(PDEtools):\n> f := s -> sin(s):\n"
+            "> law := diff(u(x,t),t) = 2*diff(u(x,t),x$2);\n"
+            "> pdsolve([law, u(x,0) = f(x)], u(x,t)) assuming t > 0;",
+            f"{ROD}, t > 0",
+        ),
+        (
+            "from sympy import *\nx, y = symbols('x y')\nf = Function('f')\nu = f(x, y)\n"
+            "pdsolve(Eq(u.diff(x) + 3*u.diff(y), u))",
+            "f_x + 3 f_y = f",
+        ),
+        ("pdsolve(w(x,y).diff(x) - w(x,y).diff(y))", "w_x - w_y = 0"),
+        (
+            'Laplacian[u[r,theta], {r,theta}, "Polar"] == 0',
+            "u_rr + u_r/r + u_thetatheta/r^2 = 0",
+        ),
+        (
+            'D[u[r,t],t] == Laplacian[u[r,t], {r,theta,phi}, "Spherical"]',
+            "u_t = u_rr + 2 u_r/r",
+        ),
+        ("[tex]u_t = 2u_{xx}[/tex]\n[itex]u(x,0) \\equiv \\sin x[/itex]", ROD),
+        ("Consider u_t = 2 u_xx with u(x,0) = sin x.", ROD),
+        (
+            "Solve the heat equation u_t = 2 u_xx subject to the initial condition u(x,0) = sin x",
+            ROD,
+        ),
+        ("Find the solution of u_t = 2 u_xx satisfying u(x,0) = sin(x)", ROD),
+        ("Solve u_t + c u_x = 0, where c is a positive constant.", "u_t + c u_x = 0, c > 0"),
+    ],
+)
+def test_it_is_read_as_it_was_meant(pasted, meant):
+    read, expected = (Problem.parse(text, []) for text in (pasted, meant))
+    assert read.variables == expected.variables and read.domain == expected.domain
+    relations = ((*p.equations, *p.conditions) for p in (read, expected))
+    for one, other in zip(*relations, strict=True):
+        assert (one.residual - other.residual).expand() == 0
+
+
+@pytest.mark.parametrize(
+    ("pasted", "named"),
+    [
+        ("Examine u_t + u_x = 0", "Examine"),
+        ("Show that u_t + u_x = 0", "Show"),
+        ("Solve the periodic problem u_t + u_x = 0", "periodic"),
+        ("u_t + u_x = 0 describes moving water", "describes"),
+        ("DSolve[u_t == u_x, u, {x,t}]; DSolve[u_t == 2 u_x, u, {x,t}]", "Give one problem"),
+        ("DSolve[u_xx + u_yy == 0, u, Element[{x,y}, Disk[]]]", "as ranges"),
+        ("import os\nos.system('x')\npdsolve(u_x + u_y)", "no part of the call"),
+    ],
+)
+def test_what_cannot_be_read_is_named(pasted, named):
+    with pytest.raises(ProblemError, match=named):
+        Problem.parse(pasted, [])
+
+
+def test_a_word_can_still_be_a_coefficient():
+    for text, values in (
+        ("Speed*u_t + rate u_x = 0", None),
+        ("Speed u_t + rate u_x = 0", {"Speed": 1}),
+    ):
+        assert {s.name for s, _ in Problem.parse(text, [], values).parameters} == {"Speed", "rate"}
