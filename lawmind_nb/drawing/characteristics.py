@@ -33,7 +33,10 @@ def characteristics(scene: Scene, settings: Settings) -> list[tuple[Array, Array
         return scene.evaluate(e, {**settings, x: places, t: time, u: heights}).real
 
     def traced(start: float, end: float, count: int) -> list[tuple[Array, Array]]:
-        times, margin = np.linspace(start, end, _STEPS), 0.3 * (right - left) * (not in_pieces)
+        times, margin = np.linspace(start, end, _STEPS), 0.3 * (right - left)
+        if in_pieces:  # on a whole line, curves from far away feed a shock
+            endless = all(edge.is_infinite for edge in scene.problem.domain.ends(x))
+            margin = (right - left) * endless * (start < end)
         places = np.linspace(left - margin, right + margin, count + 2)[1:-1]
         heights, rows = value(scene.solution[0], places, start), [places]
         for time, step in zip(times, np.diff(times), strict=False):

@@ -11,6 +11,7 @@ Sample = Callable[[Array, Array], Array]  # the size of the solution at places a
 
 _FAINT, _HALF_GONE = 0.04, 0.4  # shares of the largest size
 _WIDER, _MOST_TRAVEL, _LEAST_TRAVEL = 8, 4.5, 2.0  # against the first guess, and the data's width
+_STANDING = 1.1
 _TRIES, _HUGE = 5, 1e9
 
 
@@ -60,7 +61,7 @@ def framed(
             and travel
             and travel < _LEAST_TRAVEL
             and sizes[-1] > _HALF_GONE * sizes[0]
-            and not longer
+            and (not longer or travel > _STANDING)
         ):
             span, longer = 2 * span, True
         else:

@@ -91,9 +91,10 @@ def _curves(scene: Scene, samples: list[Array], settings: dict[sp.Symbol, Any]) 
             ]
     for data in (data for data in scene.data if not data.profile.has(sp.DiracDelta)):
         g = scene.evaluate(data.profile, settings)
+        whose = name_text(scene.problem.unknowns[data.unknown]) if samples[1:] else "data"
         lines.append(
             (
-                f"data at {plain(scene.along)} = {plain(data.place)}",
+                f"{whose} at {plain(scene.along)} = {plain(data.place)}",
                 "data",
                 np.atleast_2d(abs(g) if np.iscomplexobj(g) else g),
             )

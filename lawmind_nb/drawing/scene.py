@@ -203,6 +203,7 @@ class Scene:
         space, (first, last), opening = framed(
             sample, space, (time[::way][0], time[::way][1]), (low, high), fixed
         )
+        opening = 0.8 if self.breaks else opening  # nothing much happens until near the end
         return {x: space, t: (min(first, last), max(first, last))}, opening
 
     def _first_extent(self, variable: sp.Symbol, values: Settings | None) -> tuple[float, float]:

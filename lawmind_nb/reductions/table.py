@@ -1,6 +1,6 @@
 """The reductions, in the order in which they are tried."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from lawmind_nb.model import Problem
 from lawmind_nb.reductions.between import Between
@@ -70,18 +70,20 @@ TABLE: Table = (
 )
 
 
-def reductions_for(problem: Problem, table: Table, as_the_paper: bool = False) -> list[Reduction]:
+def reductions_for(
+    problem: Problem, table: Table, as_the_paper: bool = False
+) -> Iterator[Reduction]:
     """Those that apply: the likely ones in the table's order, and then the others.
 
     The paper's rule and its free constants are at home on a tree grown from the data. With those,
     that comes first, and a patient reduction always waits.
     """
-    found = [reduction for kind in table if (reduction := kind(problem)).applies()]
+    brief = BriefData(problem)
+    if as_the_paper and BriefData in table and brief.initial and not brief.rough:
+        yield brief
+        table = [kind for kind in table if kind is not BriefData]
 
     def turn(kind: Reduction) -> int:
         return 2 if kind.patient and (as_the_paper or not kind.likely()) else not kind.likely()
 
-    brief = BriefData(problem)
-    if as_the_paper and BriefData in table and brief.initial and not brief.rough:
-        return [brief, *sorted((kind for kind in found if type(kind) is not BriefData), key=turn)]
-    return sorted(found, key=turn)
+    yield from sorted((r for kind in table if (r := kind(problem)).applies()), key=turn)
