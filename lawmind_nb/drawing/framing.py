@@ -12,7 +12,7 @@ Sample = Callable[[Array, Array], Array]  # the size of the solution at places a
 _FAINT, _HALF_GONE = 0.04, 0.4  # shares of the largest size
 _WIDER, _MOST_TRAVEL, _LEAST_TRAVEL = 8, 4.5, 2.0  # against the first guess, and the data's width
 _STANDING = 1.1
-_TRIES, _HUGE = 5, 1e9
+_TRIES, _HUGE = 7, 1e9
 
 
 def framed(
@@ -24,11 +24,11 @@ def framed(
     """
     start, span = time[0], time[1] - time[0]
     reach = _WIDER * (space[1] - space[0])
-    wide = np.linspace(
-        space[0] - reach * open_ends[0],
-        space[1] + reach * open_ends[1],
-        1200 if any(open_ends) else 120,
-    )
+    wide = _widened(space, reach, open_ends)
+    # The first guess may be far narrower than the data.
+    data = _active(wide, sample(wide, np.array([[start + span / 500]])), open_ends)
+    if data and _MOST_TRAVEL * (data[1] - data[0]) > reach:
+        wide = _widened(space, reach := _MOST_TRAVEL * (data[1] - data[0]), open_ends)
     shares, longer = np.linspace(0.002, 1, 25), False
     for _ in range(_TRIES):
         u = sample(wide, start + span * shares[:, None])
@@ -82,6 +82,11 @@ def framed(
         else 0.25
     )
     return space, (start, start + span), float(min(opening, 0.5))
+
+
+def _widened(space: Range, reach: float, open_ends: tuple[bool, bool]) -> Array:
+    low, high = space[0] - reach * open_ends[0], space[1] + reach * open_ends[1]
+    return np.linspace(low, high, 1200 if any(open_ends) else 120)
 
 
 def _active(x: Array, u: Array, open_ends: tuple[bool, bool]) -> Range | None:

@@ -94,3 +94,9 @@ def test_a_wrong_answer_is_drawn_with_its_residual():
     assert np.nanmax(abs(wrong.plot().axes[1].images[0].get_array())) == pytest.approx(1, abs=0.1)
     right = lm.verify(*HEAT, answer="exp(-a t) sin(x)", timeout=60)
     assert np.nanmax(abs(right.plot().axes[1].images[0].get_array())) == 0
+
+
+def test_an_echo_is_seen_to_come_back():
+    data = "u(x,0) = x exp(-(x - 3)^2)", "u_t(x,0) = 0", "u(0,t) = 0", "x > 0"
+    shown = frames("u_tt = u_xx", *data)
+    assert shown["span"][1] > 5 and shown["panels"][0]["x"][2] > 6
