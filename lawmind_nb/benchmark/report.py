@@ -38,10 +38,16 @@ def _parameters(count: int) -> tuple[str, str]:
     return f"u_t + ({speed})*u_x + ({rate})*u = 0", "sin(x)"
 
 
+def _pieces(count: int) -> tuple[str, str]:
+    steps = (f"({(-1) ** n * n})*Heaviside(x - {n})" for n in range(1, count + 1))
+    return "u_t = a*u_xx", " + ".join(steps)
+
+
 GROWTH = {
     "Modes in the data": (_modes, 3),
     "Degree of a polynomial": (_polynomial, 2),
     "Parameters": (_parameters, 2),
+    "Pieces of the data": (_pieces, 2),
 }
 
 

@@ -68,7 +68,6 @@ class Trees:
         steady = not self.problem.equations[0].residual.has(*self.problem.variables)
         if steady and (e is None or outer(T).is_Pow):
             yield from self._by_slope()
-            yield from self._by_scaling()
         if e is None:
             yield from self._by_quadrature() if steady else ()
             return
@@ -369,31 +368,6 @@ class Trees:
             for found in solutions[:1]:
                 yield from self._from_slope(slope.xreplace(found), phase.xreplace(found), "A front")
                 return
-
-    def _by_scaling(self) -> Found:
-        """A self-similar wave: with U = exp(a z) f(exp(b z)), f'' is a power of f."""
-        (line, e, phase), (a, b) = self._travelling(), sp.symbols("a b", cls=sp.Dummy)
-        jet, u = [line.symbol(*[Z] * n) for n in range(3)], sp.Symbol(self.problem.unknowns[0])
-        powers = [p for p in e.atoms(sp.Pow) if p.base == jet[0]]
-        if len(powers) != 1:
-            return
-        e = e.xreplace({powers[0]: T})
-        *factors, strength = (e.diff(s) for s in (*jet, T))
-        if factors[2] == 0 or sp.Tuple(*factors, strength).has(T, *jet) or len(line.within(e)) > 3:
-            return
-        (gain, drag, mass), power = factors, powers[0].exp
-        rows = [a * (power - 1) - 2 * b, mass * a**2 + drag * a + gain, mass * (2 * a + b) + drag]
-        rates = [k for k in self.rates.values() if phase.has(k)]
-        for found in self._best(System([b, *rates, a], [a, b]).solutions(rows))[:1]:
-            size = sp.factor((2 * strength / (mass * b**2 * (power + 1))).xreplace(found))
-            f, (grow, clock) = sp.Dummy("f"), (sp.exp(k.xreplace(found) * Z) for k in (a, b))
-            level = sp.Integral(
-                1 / sp.sqrt(sp.Dummy("e") - size * f ** (power + 1)), (f, sp.Dummy("f0"), u / grow)
-            )
-            yield (
-                self._named(Implicit(u, level, clock), phase.xreplace(found)),
-                "A self-similar wave",
-            )
 
     def _by_quadrature(self) -> Found:
         """A wave whose ordinary equation comes down to U' = g(U), or to U'' = g(U)."""
