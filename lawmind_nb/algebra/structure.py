@@ -14,7 +14,7 @@ _LONG_FRACTION = 500  # numerator times denominator
 
 def coefficient_shapes(problem: Problem, space: Collection[sp.Symbol]) -> list[sp.Expr]:
     """How the equations' coefficients vary in space."""
-    parts = (e.residual - e.source for e in problem.equations)
+    parts = (e.homogeneous.residual for e in problem.equations)
     symbols = [term.symbol for equation in problem.equations for term in equation.terms]
     return [shape for shape in shapes(parts, space) if shape != 1 and not shape.has(*symbols)]
 
@@ -24,7 +24,7 @@ def natural_coordinate(problem: Problem, x: sp.Symbol) -> sp.Expr:
     equation, axis = problem.equations[0], problem.variables.index(x)
     top = max(equation.terms, key=lambda term: (term.orders[axis], sum(term.orders)))
     other = max(equation.terms, key=lambda term: sum(term.orders) - term.orders[axis])
-    ratio = equation.residual.diff(top.symbol) / equation.residual.diff(other.symbol)
+    ratio = equation.factor(top) / equation.factor(other)
     base, power = sp.powsimp(ratio.as_independent(x, as_Add=False)[1]).as_base_exp()
     if base == x and not power.has(x) and top.orders[axis]:
         return x**n if (n := 1 - power / top.orders[axis]) != 0 else sp.log(x)

@@ -120,7 +120,7 @@ class Scene:
             term, *others = condition.terms
             if others or any(term.orders) or [v for v, _ in term.at] != [self.along]:
                 continue
-            slope, place = condition.residual.diff(term.symbol), term.at[0][1]
+            slope, place = condition.factor(term), term.at[0][1]
             if not slope.has(term.symbol) and not place.is_infinite:
                 profile = -condition.residual.xreplace({term.symbol: sp.S.Zero}) / slope
                 found.append(Data(term.unknown, place, self.concrete(profile)))

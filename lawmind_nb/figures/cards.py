@@ -79,8 +79,7 @@ def case_study_figure(runs: Iterable[Run]) -> Figure:
         sheet.text(box.head(16), letter, 14, weight="bold")
         front, back = box._replace(x=box.x + 16, width=box.width - 16).columns(5, 6, gap=22)
         equation = run.result.problem.equations[0]
-        terms = [term.symbol for term in equation.terms]
-        linear = not any(equation.residual.diff(term).has(*terms) for term in terms)
+        linear = equation.is_linear
         _card(
             sheet,
             run,

@@ -1,8 +1,9 @@
 """The equations and conditions as numbers: residuals at sample points, and how slots move them."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from math import factorial, perm, prod
 
@@ -18,6 +19,7 @@ from lawmind_nb.guided.taylor import (
     Algebra,
     Array,
     add,
+    as_complex,
     coefficient,
     constant,
     univariate,
@@ -37,6 +39,7 @@ class Use:
 
     term: Term
     leaf: sp.Symbol  # the term's symbol, or one that stands for its conjugate
+    conjugate: bool
     order: int  # of the derivative in the stage's symbol
     weight: int  # that order, less the order to which the coefficient vanishes at the origin
     factor: Tree  # the first Taylor coefficient of d(residual)/d(leaf) that does not vanish
@@ -49,6 +52,11 @@ class Row:
     summands: tuple[Tree, ...]
     uses: tuple[Use, ...]
     initial: bool  # it speaks of the origin alone
+
+    @cached_property
+    def unknowns(self) -> tuple[tuple[int, int], ...]:
+        """Each unknown, and how many of the terms are its own."""
+        return tuple(Counter(use.term.unknown for use in self.uses).items())
 
 
 @lru_cache(maxsize=512)
@@ -73,11 +81,12 @@ def row_of(relation: Relation, axis: int | None, symbol: sp.Symbol | None, origi
     for term, leaf in leaves:
         order = 0 if axis is None else term.orders[axis]
         weight, factor = leading_factor(residual, leaf, order, symbol, origin)
-        uses.append(Use(term, leaf, order, weight, tree_of(factor)))
+        uses.append(Use(term, leaf, leaf != term.symbol, order, weight, tree_of(factor)))
     initial = any(variable == symbol for term in relation.terms for variable, _ in term.at)
     return Row(tuple(map(tree_of, sp.Add.make_args(residual))), tuple(uses), initial)
 
 
+@lru_cache(maxsize=512)
 def needs_real(relation: Relation) -> bool:
     calls = relation.residual.atoms(sp.Abs, sp.conjugate, sp.re, sp.im)
     return any(call.has(*(term.symbol for term in relation.terms)) for call in calls)
@@ -118,10 +127,10 @@ class Law:
         about = (None, sp.S.Zero) if axis is None else (symbol, origin)
         self.rows = [row_of(relation, axis, *about) for relation in relations]
         self.axes = [variable for variable in problem.variables if variable != symbol]
-        fixed = {name: complex(value) for name, value in held.items()}
+        fixed = {name: as_complex(value) for name, value in held.items()}
         if symbol is not None:
-            fixed[symbol] = complex(origin.xreplace(held))
-        near = {name: complex(value) for name, value in active.items()}
+            fixed[symbol] = as_complex(origin.xreplace(held))
+        near = {name: as_complex(value) for name, value in active.items()}
         # Time is sampled near the first condition's own time, which may be a final one.
         starts = (
             p for c in problem.conditions for t in c.terms for v, p in t.at if v == problem.time
@@ -172,15 +181,17 @@ class Law:
             if self.symbol is not None and order:
                 plain[self.symbol] = np.concatenate([plain[self.symbol], ONE], axis=1)
             copies = len(self.blocks)
-            tiled = {s: v if v.shape[2] == 1 else np.tile(v, copies) for s, v in plain.items()}
+            tiled = {s: _tiled(v, copies if v.shape[2] > 1 else 1) for s, v in plain.items()}
             for k, variable in enumerate(self.axes):
                 jet = np.zeros((len(self.monomials), order + 1, copies, self.count), complex)
                 for n, block in enumerate(self.blocks):
                     place = tree_of(dict(block).get(variable, variable))
                     value = univariate(order).evaluate(place, plain, {})
                     jet[0, : value.shape[1], n] = value[0]
-                jet[[sum(m) == m[k] == 1 for m in self.monomials], 0] = 1
-                jet = jet if jet[:, 1:].any() else jet[:, :1]
+                for n, monomial in enumerate(self.monomials):
+                    if sum(monomial) == monomial[k] == 1:
+                        jet[n, 0] = 1
+                jet = jet[:, :1] if order and not jet[:, 1:].any() else jet
                 tiled[variable] = jet.reshape(*jet.shape[:2], -1)
             self._leaves[order], self._memos[order] = (plain, tiled), {}
         return self._leaves[order]
@@ -225,16 +236,15 @@ class Law:
         part = jet[monomial]
         if part.shape[1] > 1:
             part = part[:, block * self.count : (block + 1) * self.count]
-        return multiple * (part if use.leaf == use.term.symbol else part.conj())  # type: ignore[no-any-return]
+        part = part.conj() if use.conjugate else part
+        return part if multiple == 1 else multiple * part  # type: ignore[no-any-return]
 
     def _bind(self, row: Row, jets: Sequence[Array], order: int) -> dict[sp.Symbol, Array]:
         leaves = dict(self.leaves(order)[0])
         for use in row.uses:
             series = self._read(jets[use.term.unknown], use)[use.order :][: order + 1]
             if use.order:
-                series = series * np.array(
-                    [[perm(k + use.order, use.order)] for k in range(len(series))]
-                ).reshape(-1, 1)
+                series = series * _falling_factorials(use.order, len(series))
             leaves[use.leaf] = series[None] if len(series) else constant(0)
         return leaves
 
@@ -245,8 +255,8 @@ class Law:
             value = coefficient(algebra.evaluate(summand, leaves, {}), 0, order)
             total += value
             scale += abs(value)
-        for use in row.uses:
-            scale += _TERM_SHARE * abs(coefficient(jets[use.term.unknown], 0, order))[: self.count]
+        for unknown, uses in row.unknowns:
+            scale += uses * _TERM_SHARE * abs(coefficient(jets[unknown], 0, order)[: self.count])
         return total, scale
 
     def misfits(self, forest: Forest) -> list[float]:
@@ -282,7 +292,7 @@ class Law:
                     change = algebra.multiply(change, self._value(tree_of(slot.term), 0))
                 total[: len(change), n] += change[:, 0]
                 magnitude[: len(change), n] += abs(change[:, 0])
-        return total, magnitude + _DIRECTION_SHARE * np.tile(
+        return total, magnitude + _DIRECTION_SHARE * _tiled(
             magnitude[0, :, : self.count], len(self.blocks)
         )
 
@@ -315,3 +325,13 @@ class Law:
             matrix, residual = (np.concatenate([a.real, a.imag]) for a in (matrix, residual))
             magnitude, scale = (np.concatenate([a, a]) for a in (magnitude, scale))
         return System(matrix, magnitude, residual, scale)
+
+
+def _tiled(values: Array, copies: int) -> Array:
+    return np.concatenate([values] * copies, axis=-1) if copies > 1 else values
+
+
+@cache
+def _falling_factorials(order: int, count: int) -> Array:
+    """What a derivative of this order multiplies the Taylor coefficients by, as a column."""
+    return np.array([perm(k + order, order) for k in range(count)], float).reshape(-1, 1)

@@ -1,6 +1,7 @@
 """Generic points at which the law is evaluated. They are the same on every run."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -29,46 +30,55 @@ def sample(
 
     Complex points tell functions apart far better than real ones do.
     """
-    random = np.random.default_rng(count)
-    everything = [node for tree in forest for node in tree.walk()]
-    turn = 0.0 if real else _SECTOR if any(map(_has_branches, everything)) else np.pi
+    inner = [node for tree in forest for node in tree.walk() if node.children]
+    turn = 0.0 if real else _SECTOR if any(map(_has_branches, inner)) else np.pi
+    low, high = _RADII[real]
 
-    def draw(size: int, shrink: Array) -> dict[sp.Symbol, Array]:
+    def placed(draws: Array, shrink: Array) -> dict[sp.Symbol, Array]:
         points = {symbol: constant(value) for symbol, value in fixed.items()}
-        for symbol, value in near.items():
-            re, im = random.uniform(-_NEAR, _NEAR, (2, size))
-            points[symbol] = constant(value + (value or 1) * (re + 1j * im * (not real)))
-        for (symbol, origin), (along, across) in zip(origins.items(), shrink, strict=True):
-            radius = random.uniform(*_RADII[real], size) * along
-            angle = random.uniform(-turn, turn, size) * across
-            centre = univariate(0).evaluate(tree_of(origin), points, {})
-            points[symbol] = centre + radius * np.exp(1j * angle)
+        for (symbol, value), (re, im) in zip(near.items(), draws, strict=False):
+            step = (2 * re - 1) + 1j * (2 * im - 1) * (not real)
+            points[symbol] = constant(value + (value or 1) * _NEAR * step)
+        spread = draws[len(near) :]
+        radii = (low + (high - low) * spread[:, 0]) * shrink[:, 0]
+        offsets = radii * np.exp(1j * turn * (2 * spread[:, 1] - 1) * shrink[:, 1])
+        for (symbol, origin), offset in zip(origins.items(), offsets, strict=True):
+            points[symbol] = univariate(0).evaluate(tree_of(origin), points, {}) + offset
         return points
 
-    points = draw(count, np.ones((len(origins), 2)))
-    if np.median(_wildness(everything, points)) <= _TAME:
+    symbols = len(near) + len(origins)
+    points = placed(_first_draws(symbols, count), np.ones((len(origins), 2, 1)))
+    wildness = _wildness(inner, points)
+    if wildness.max() <= _TAME or np.median(wildness) <= _TAME:
         return points
     # Of many points at all scales, keep the widest spread that is tame.
-    shrink = 10 ** -(random.uniform(size=(len(origins), 2, _DRAWS)) ** 3 * _DECADES)
-    points = draw(_DRAWS, shrink)
-    wildness = np.maximum(_wildness(everything, points), _TAME)
+    random = np.random.default_rng(count)
+    random.random((symbols, 2, count))  # those were tried
+    shrink = 10 ** -(random.random((len(origins), 2, _DRAWS)) ** 3 * _DECADES)
+    points = placed(random.random((symbols, 2, _DRAWS)), shrink)
+    wildness = np.maximum(_wildness(inner, points), _TAME)
     best = np.lexsort((-shrink.prod(axis=(0, 1)), wildness))[:count]
     return {s: values if s in fixed else values[..., best] for s, values in points.items()}
+
+
+@lru_cache(maxsize=256)
+def _first_draws(symbols: int, count: int) -> Array:
+    return np.random.default_rng(count).random((symbols, 2, count))
 
 
 def _has_branches(node: Tree) -> bool:
     if node.head == "^":
         return not node.children[1].expression.is_Integer
     entire = (*_GROWS_ALONG_REAL, *_GROWS_ALONG_IMAGINARY)
-    return bool(node.children) and not isinstance(node.head, str) and node.head not in entire
+    return not isinstance(node.head, str) and node.head not in entire
 
 
-def _wildness(everything: list[Tree], points: Mapping[sp.Symbol, Array]) -> Array:
+def _wildness(inner: list[Tree], points: Mapping[sp.Symbol, Array]) -> Array:
     worst: Array = np.zeros(max(values.size for values in points.values()))
     memo: dict[Tree, Array] = {}
-    for node in everything:
+    for node in inner:
         for family, part in ((_GROWS_ALONG_REAL, np.real), (_GROWS_ALONG_IMAGINARY, np.imag)):
-            if node.children and node.head in family:
+            if node.head in family:
                 argument = univariate(0).evaluate(node.children[0], points, memo)[0, 0]
                 worst = np.fmax(worst, abs(part(argument)))
     return worst

@@ -6,7 +6,7 @@ from math import nan
 import numpy as np
 import sympy as sp
 
-from lawmind_nb.core.stage import Bindings, Candidate, Stage
+from lawmind_nb.core.stage import TOLERANCE, Bindings, Candidate, Stage
 from lawmind_nb.core.tree import Forest, Tree, forest_of, nodes
 from lawmind_nb.guided.law import Law
 from lawmind_nb.guided.slots import Slot
@@ -24,8 +24,17 @@ _NEW = 1e-8  # the share of a direction that must lie beyond the known ones
 class NumericScreen:
     def __init__(self, stage: Stage) -> None:
         self._stage, self._laws = stage, dict[object, Law]()
+        self._passed: dict[object, list[float]] = {}  # the strategy asks, and then the checks do
 
     def misfits(self, candidate: Candidate, relations: tuple[Relation, ...]) -> list[float]:
+        key = candidate.forest, relations
+        if (sizes := self._passed.get(key)) is None:
+            sizes = self._misfits(candidate, relations) if relations else []
+            if all(size <= TOLERANCE for size in sizes):
+                self._passed[key] = sizes
+        return sizes
+
+    def _misfits(self, candidate: Candidate, relations: tuple[Relation, ...]) -> list[float]:
         stage, problem = self._stage, self._stage.state.problem
         if relations == problem.equations:
             held, active = stage.held, stage.active | candidate.constants

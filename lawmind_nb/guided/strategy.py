@@ -267,6 +267,8 @@ def _rounded(z: complex) -> sp.Expr:
     """A short fraction if it is one, and else four digits."""
 
     def part(x: float) -> sp.Expr:
+        if x.is_integer():
+            return sp.Integer(int(x))
         near = Fraction(x).limit_denominator(_LONGEST_DENOMINATOR)
         return (
             sp.Rational(near) if abs(near - x) < 1e-9 * (1 + abs(x)) else sp.Float(f"{x:.4g}", 15)

@@ -25,6 +25,7 @@ Array = NDArray[Any]
 Monomials = tuple[tuple[int, ...], ...]
 Z = sp.Dummy("z")
 TINY = 1e-300  # added to a size, so that dividing by it is safe
+_HUGE = 10**300  # still a float
 
 
 class NotAnalytic(Exception):
@@ -58,13 +59,17 @@ class Algebra:
         if a.shape[:2] == (1, 1) or b.shape[:2] == (1, 1):
             return a * b
         left, right, starts, shape = _pairs(self.monomials, self.order, a.shape[:2], b.shape[:2])
-        products = a.reshape(-1, a.shape[2])[left] * b.reshape(-1, b.shape[2])[right]
+        products = a.reshape(-1, a.shape[2]).take(left, 0) * b.reshape(-1, b.shape[2]).take(
+            right, 0
+        )
         return np.add.reduceat(products, starts).reshape(*shape, -1)
 
     def compose(self, series: Callable[[Array, int], Array], a: Array) -> Array:
         """f(a), by Horner's rule, where series(z, n) is f's Taylor series at z up to order n."""
         degree = max(map(sum, self.monomials[: a.shape[0]])) + self.order * (a.shape[1] > 1)
         terms = series(a[0, 0], degree)
+        if not degree:
+            return constant(terms[0])
         step = a.copy()
         step[0, 0] = 0
         total = constant(terms[-1])
@@ -80,8 +85,11 @@ class Algebra:
             return self.multiply(half, a) if n % 2 and n > 1 else half
 
         def series(z: Array, degree: int) -> Array:
-            ratios = [(exponent - k) / (k + 1) / z for k in range(degree)]
-            return np.cumprod([(z + 0.0) ** exponent, *ratios], axis=0)  # + 0.0 clears a -0j
+            terms = np.empty((degree + 1, len(z)), complex)
+            terms[0] = (z + 0.0) ** exponent  # + 0.0 clears a -0j
+            for k in range(degree):
+                terms[k + 1] = terms[k] * ((exponent - k) / (k + 1) / z)
+            return terms
 
         return self.compose(series, a)
 
@@ -134,25 +142,31 @@ class Algebra:
 
     def evaluate(self, tree: Tree, leaves: Mapping[Any, Array], memo: dict[Tree, Array]) -> Array:
         if not tree.children:
-            return leaves[tree.head] if tree.head in leaves else _number(tree.head)
-        if tree not in memo:
+            return _number(tree.head) if (value := leaves.get(tree.head)) is None else value
+        if (value := memo.get(tree)) is None:
             parts = [self.evaluate(child, leaves, memo) for child in tree.children]
-            memo[tree] = self.apply(tree.head, parts)
-        return memo[tree]
+            value = memo[tree] = self.apply(tree.head, parts)
+        return value
 
 
 ONE = constant(1)
 
 
+@cache
 def univariate(order: int) -> Algebra:
     return Algebra(((),), order)
+
+
+def as_complex(number: sp.Expr) -> complex:
+    """SymPy's own conversion goes through mpmath, even for a fraction."""
+    return complex(number.p / number.q if number.is_Rational and abs(number.p) < _HUGE else number)
 
 
 @lru_cache(maxsize=4096)
 def _number(leaf: sp.Expr) -> Array:
     if not leaf.is_number:
         raise NotAnalytic(leaf)
-    return constant(complex(leaf) if leaf.is_finite else np.nan)
+    return constant(as_complex(leaf) if leaf.is_finite else np.nan)
 
 
 @cache

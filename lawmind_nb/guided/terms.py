@@ -65,7 +65,7 @@ def _across(
 
 def _leading(equation: Relation, axis: int, space: list[sp.Symbol]) -> sp.Expr:
     top = max(equation.terms, key=lambda term: term.orders[axis])
-    factor = equation.residual.diff(top.symbol).as_independent(*space, as_Add=False)[1]
+    factor = equation.factor(top).as_independent(*space, as_Add=False)[1]
     return factor if factor.free_symbols <= set(space) else sp.S.One
 
 

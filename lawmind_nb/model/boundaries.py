@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from lawmind_nb.model.problem import Problem, Relation, Solution, Term
+from lawmind_nb.model.problem import Problem, Relation, Solution, Term, slope_in
 
 
 @dataclass(frozen=True)
@@ -105,9 +105,7 @@ def leading_factor(
     residual: sp.Expr, leaf: sp.Symbol, order: int, variable: sp.Symbol | None, origin: sp.Expr
 ) -> tuple[int, sp.Expr]:
     """A derivative's order, less that to which its factor vanishes; and the factor's first term."""
-    parts = [part.as_independent(leaf, as_Add=False) for part in sp.Add.make_args(residual)]
-    factor = sp.Add(*(c if rest == leaf else c * rest.diff(leaf) for c, rest in parts if rest != 1))
-    vanishes = 0
+    factor, vanishes = slope_in(residual, leaf), 0
     while vanishes < order and factor.xreplace({variable: origin}) == 0:
         vanishes += 1
         factor = factor.diff(variable) / vanishes

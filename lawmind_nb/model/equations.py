@@ -1,7 +1,5 @@
 """What can be read off a problem's equations and conditions."""
 
-from functools import lru_cache
-
 import sympy as sp
 
 from lawmind_nb.model.problem import Problem
@@ -23,17 +21,12 @@ def factor_of(problem: Problem, variable: sp.Symbol, order: int) -> sp.Expr:
     """What multiplies a pure derivative in the first equation that has it."""
     orders = tuple(order * (v == variable) for v in problem.variables)
     terms = ((e, term) for e in problem.equations for term in e.terms if term.orders == orders)
-    return next((e.residual.diff(term.symbol) for e, term in terms), sp.S.Zero)
+    return next((e.factor(term) for e, term in terms), sp.S.Zero)
 
 
-@lru_cache(maxsize=64)
 def is_linear(problem: Problem) -> bool:
-    return all(
-        not relation.residual.diff(term.symbol).has(*(t.symbol for t in relation.terms))
-        for relation in (*problem.equations, *problem.conditions)
-        for term in relation.terms
-    )
+    return all(relation.is_linear for relation in (*problem.equations, *problem.conditions))
 
 
 def has_constant_coefficients(problem: Problem) -> bool:
-    return not any((e.residual - e.source).has(*problem.variables) for e in problem.equations)
+    return not any(e.homogeneous.residual.has(*problem.variables) for e in problem.equations)

@@ -147,8 +147,9 @@ def is_centre(problem: Problem, variable: sp.Symbol, place: sp.Expr) -> bool:
     second = factor_of(problem, variable, 2)
     if second == 0 or variable == problem.time:
         return False
-    ratio = sp.cancel(factor_of(problem, variable, 1) / second)
-    if not ratio.subs(variable, place).has(sp.zoo, sp.nan):
+    if not (ratio := factor_of(problem, variable, 1) / second).has(variable):
+        return False
+    if not (ratio := sp.cancel(ratio)).subs(variable, place).has(sp.zoo, sp.nan):
         return False
     # A price has this ratio too, but there the diffusion dies out: S^2 u_SS + S u_S.
     rates = (factor_of(problem, problem.time, n) for n in (2, 1)) if problem.time else ()
@@ -172,7 +173,7 @@ def _is_positive(problem: Problem, variable: sp.Symbol) -> bool:
     if any(ratio.xreplace(dict(problem.parameters)).is_positive for ratio in ratios):
         return True
     second = factor_of(problem, variable, 2)
-    price = problem.time not in (None, variable) and second != 0
+    price = problem.time not in (None, variable) and second.has(variable)
     price = price and not sp.cancel(second / variable**2).has(variable)
     return price or is_centre(problem, variable, sp.S.Zero)
 

@@ -5,7 +5,7 @@ Every symbol is a plain ``sympy.Symbol`` with no assumptions, so that it equals 
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -60,10 +60,23 @@ class Relation:
         names = {t.symbol: sp.Symbol(f"{t.unknown} {t.orders} {t.at}") for t in self.terms}
         return self.residual.xreplace(names)
 
-    @property
+    @cached_property
     def source(self) -> sp.Expr:
         """The part of the residual with no unknown in it."""
         return self.residual.xreplace({term.symbol: sp.S.Zero for term in self.terms})
+
+    @cached_property
+    def homogeneous(self) -> "Relation":
+        return Relation(self.residual - self.source, self.terms)
+
+    @cached_property
+    def is_linear(self) -> bool:
+        symbols = [term.symbol for term in self.terms]
+        return not any(self.factor(term).has(*symbols) for term in self.terms)
+
+    def factor(self, term: Term) -> sp.Expr:
+        """What multiplies a term: the residual's derivative by it."""
+        return slope_in(self.residual, term.symbol)
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Relation":
         terms = tuple(
@@ -134,6 +147,20 @@ class Problem:
             conditions=tuple(relation.substitute(values) for relation in self.conditions),
             domain=self.domain.substitute(values),
         )
+
+
+@lru_cache(maxsize=1024)
+def slope_in(residual: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The derivative. Most often the symbol is a plain factor, and SymPy's diff is slow."""
+    slopes = []
+    for part in sp.Add.make_args(residual):
+        factors = sp.Mul.make_args(part)
+        if moving := [factor for factor in factors if factor.has(symbol)]:
+            plain = moving == [symbol]
+            slopes.append(
+                sp.Mul(*(f for f in factors if f != symbol)) if plain else part.diff(symbol)
+            )
+    return sp.Add(*slopes)
 
 
 def unused(problem: Problem, names: Iterable[str]) -> Iterator[sp.Symbol]:

@@ -24,7 +24,7 @@ def null_solutions(problem: Problem) -> tuple[list[sp.Expr], bool]:
 
 
 def _unforced(problem: Problem, relation: Relation, u: sp.Expr) -> sp.Expr:
-    return residual(problem, Relation(relation.residual - relation.source, relation.terms), (u,))
+    return residual(problem, relation.homogeneous, (u,))
 
 
 def _on_a_line(problem: Problem) -> tuple[list[sp.Expr], bool]:
@@ -66,7 +66,7 @@ def _in_a_box(problem: Problem) -> list[sp.Expr]:
                 if u != 0 and all(_unforced(problem, c, u) == 0 for c in own)
             ]
         )
-    factors = [(equation.residual.diff(term.symbol), term.orders) for term in equation.terms]
+    factors = [(equation.factor(term), term.orders) for term in equation.terms]
     for mode in product(*waves):
         symbol = sum(
             f * sp.Mul(*((sp.I * k) ** n for (k, _), n in zip(mode, orders, strict=True)))

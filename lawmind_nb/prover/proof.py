@@ -219,9 +219,8 @@ class _Attempt:
             if not all(map(algebra.is_zero, orders.values())):
                 self._check_support(algebra, support, orders, on)
         if on and not algebra.is_zero(rest):
-            terms = [term.symbol for term in self.claim.relation.terms]
             # A jump in a nonlinear law may be a weak solution, and two curves may be one.
-            nonlinear = any(self.claim.relation.residual.diff(term).has(*terms) for term in terms)
+            nonlinear = not self.claim.relation.is_linear
             # A singularity, such as that of a Green's function, may hold the mass that is missing.
             parts = (
                 c.part.subs(on)

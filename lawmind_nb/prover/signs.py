@@ -22,6 +22,7 @@ _SIGN_KEEPING = (sp.sinh, sp.tanh, sp.atan, sp.erf, sp.erfi, sp.asinh, sp.sign, 
 _REAL = (sp.sin, sp.cos, sp.airyai, sp.airybi, sp.Heaviside, sp.Max, sp.Min, AppliedUndef)
 _SAMPLES = tuple(sp.Rational(n, 70) for n in (3, -170, 90, -11, 310, -47, 1130, -990))
 _MOST_SUMS, _MOST_OPERATIONS = 60, 120  # work is bounded by size, as everywhere in the prover
+_MOST_CANCELLED = 12  # operations
 
 
 class Sign(NamedTuple):
@@ -47,9 +48,7 @@ def sign_of(expression: sp.Expr, setting: Setting, region: Sequence[sp.Expr] = (
     """Where all of `region` is positive. The parameters' signs are assumed only if that helps."""
     sides = (*region, *(fact.gts - fact.lts for fact in setting.facts))
     for side in (side for side in sides if side.free_symbols <= expression.free_symbols):
-        if side.has(*setting.variables) and not (ratio := _ratio(expression, side)).has(
-            *setting.variables
-        ):
+        if (ratio := _constant_ratio(expression, side, {*setting.variables})) is not None:
             return _Signs(setting, True).of(ratio)
     if region and not (sign := sign_of(expression, setting)).strict:
         return _from_border(expression, setting, region) or sign
@@ -79,8 +78,16 @@ def _from_border(expression: sp.Expr, setting: Setting, region: Sequence[sp.Expr
     return None
 
 
-def _ratio(expression: sp.Expr, side: sp.Expr) -> sp.Expr:
-    return sp.cancel(expression / side) if sp.count_ops(expression) < 12 else expression
+def _constant_ratio(
+    expression: sp.Expr, side: sp.Expr, variables: set[sp.Symbol]
+) -> sp.Expr | None:
+    moving = side.free_symbols & variables
+    if not moving or moving != expression.free_symbols & variables:
+        return None
+    if sp.count_ops(expression) >= _MOST_CANCELLED:
+        return None
+    ratio = sp.cancel(expression / side)
+    return None if ratio.has(*moving) else ratio
 
 
 class _Signs:

@@ -77,9 +77,7 @@ def uniqueness(problem: Problem, solution: Solution) -> Uniqueness:
 
 def _without_data(problem: Problem) -> Problem:
     parts = problem.equations, problem.conditions
-    equations, conditions = (
-        tuple(Relation(r.residual - r.source, r.terms) for r in p) for p in parts
-    )
+    equations, conditions = (tuple(r.homogeneous for r in p) for p in parts)
     return replace(problem, equations=equations, conditions=conditions)
 
 
@@ -94,7 +92,7 @@ def _is_explicit(problem: Problem, start: Boundary) -> bool:
         tops = [t for t in equation.terms if t.orders[axis] >= max(start.depths[t.unknown], 1)]
         if len(tops) != 1 or sum(tops[0].orders) != start.depths[tops[0].unknown]:
             return False
-        if equation.residual.diff(tops[0].symbol).has(tops[0].symbol):
+        if equation.factor(tops[0]).has(tops[0].symbol):
             return False
         given.add(tops[0].unknown)
     return len(given) == len(problem.unknowns)
@@ -206,7 +204,7 @@ def _kind(problem: Problem, condition: Relation, setting: Setting) -> str | None
         sum(t.orders) > min(t.orders[axis], 1) for t in condition.terms
     ):
         return None
-    factors = {t.orders[axis]: condition.residual.diff(t.symbol) for t in condition.terms}
+    factors = {t.orders[axis]: condition.factor(t) for t in condition.terms}
     if len(factors) == 2:
         outward = -problem.domain.side(v, place) * factors[0] * factors[1]
         return "value" if sign_of(outward, setting).strict > 0 else None

@@ -80,7 +80,7 @@ def _weights(problem: Problem, base: Solution, pieces: Sequence[Solution]) -> li
     unknowns = [sp.Dummy() for _ in pieces]
     equations: list[sp.Expr] = []
     for condition in problem.conditions:
-        free = Relation(condition.residual - condition.source, condition.terms)
+        free = condition.homogeneous
         sums = _values(problem, condition, base)
         for weight, piece in zip(unknowns, pieces, strict=True):
             for shape, coefficient in _values(problem, free, piece).items():

@@ -79,7 +79,7 @@ def _posed(
 ) -> Problem:
     """The equations with these sources and this data on one boundary, and zero for the rest."""
     equations = tuple(
-        Relation(e.residual - e.source + new, e.terms)
+        Relation(e.homogeneous.residual + new, e.terms)
         if (new := sources.get(index, 0)) != e.source
         else e
         for index, e in enumerate(problem.equations)
@@ -104,10 +104,6 @@ def everywhere(problem: Problem) -> Problem:
     whole = tuple(n for n in problem.domain.whole if n in used)
     parameters = tuple(pair for pair in problem.parameters if pair[0] in used)
     return replace(problem, parameters=parameters, domain=Domain(tuple(facts), whole))
-
-
-def homogeneous(relation: Relation) -> Relation:
-    return Relation(relation.residual - relation.source, relation.terms)
 
 
 def pieces_of(problem: Problem, data: sp.Expr, x: sp.Symbol) -> list[Cell]:

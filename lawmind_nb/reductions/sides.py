@@ -36,11 +36,7 @@ class Sides(Reduction):
                 own = parted.fixes(relation) or not (
                     n or any(p.fixes(relation) for p in self._driven)
                 )
-                return (
-                    relation
-                    if own
-                    else Relation(relation.residual - relation.source, relation.terms)
-                )
+                return relation if own else relation.homogeneous
 
             equations, conditions = (
                 tuple(map(kept, part)) for part in (problem.equations, problem.conditions)

@@ -84,7 +84,7 @@ def _drift(problem: Problem, x: sp.Symbol) -> sp.Expr:
     """The ratio of the first x-derivative to the second. An image across a boundary tilts by it."""
     equation, axis = problem.equations[0], problem.variables.index(x)
     factors = {
-        t.orders[axis]: equation.residual.diff(t.symbol)
+        t.orders[axis]: equation.factor(t)
         for t in equation.terms
         if sum(t.orders) == t.orders[axis]
     }

@@ -53,7 +53,7 @@ class Modewise:
     def mismatches(self, problem: Problem, relation: Relation, u: sp.Expr) -> Iterator[Mismatch]:
         """None, if the relation is proved. Raises `Undecided` for a sum that is not of modes."""
         sums, rest = sums_and_rest(u)
-        linear = Relation(relation.residual - relation.source, relation.terms)
+        linear = relation.homogeneous
         chosen: Family | None = None
         for series in list(sums):
             if not (found := [modes for modes, _ in self.expansions(problem, series)]):
@@ -120,7 +120,7 @@ class Modewise:
     ) -> Iterator[Mismatch]:
         parted, identities = modes.separation, self.identities
         problem, is_equation = parted.problem, not any(term.at for term in relation.terms)
-        linear = Relation(relation.residual - relation.source, relation.terms)
+        linear = relation.homogeneous
         left = residual(problem, relation, (rest,))
         own: list[Expansion] = []
         for series in sums:

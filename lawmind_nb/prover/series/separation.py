@@ -64,7 +64,7 @@ class Separation:
     def reduced_relation(self, relation: Relation, eigenvalue: sp.Expr) -> Relation:
         axis = self.problem.variables.index(self.x)
         if any(term.at for term in relation.terms):
-            linear = relation.residual - relation.source
+            linear = relation.homogeneous.residual
             terms = {t.symbol: _without(t, axis) for t in relation.terms}
             linear = linear.xreplace({symbol: term.symbol for symbol, term in terms.items()})
         else:
@@ -93,7 +93,7 @@ def separation(problem: Problem, x: sp.Symbol) -> Separation | None:
         if all(x not in dict(term.at) for term in condition.terms):
             bare = not any(term.orders[axis] for term in condition.terms)
             places = sp.Tuple(*(place for term in condition.terms for _, place in term.at))
-            if not bare or places.has(x) or (condition.residual - condition.source).has(x):
+            if not bare or places.has(x) or condition.homogeneous.residual.has(x):
                 return None
     return Separation(problem, x, *interval, *operator)
 
@@ -115,10 +115,10 @@ def _interval(
         return None
     if not all(term.at in (((x, low),), ((x, high),)) for term in terms):
         return None
-    if any((c.residual - c.source).has(*problem.variables) for c in own):
+    if any(c.homogeneous.residual.has(*problem.variables) for c in own):
         return None
     if any(len({term.at for term in c.terms}) > 1 for c in own):
-        factors = [[c.residual.diff(term.symbol) for term in c.terms] for c in own]
+        factors = [[c.factor(term) for term in c.terms] for c in own]
         alike = all(len(c.terms) == 2 and c.terms[0].orders == c.terms[1].orders for c in own)
         return (low, high, None) if alike and all(sum(pair) == 0 for pair in factors) else None
     ends: list[End | None] = []
@@ -128,9 +128,7 @@ def _interval(
         if is_centre(problem, x, place):
             ends.append(None)
         elif len(here) == 1:
-            factor = {
-                term.orders[axis]: here[0].residual.diff(term.symbol) for term in here[0].terms
-            }
+            factor = {term.orders[axis]: here[0].factor(term) for term in here[0].terms}
             ends.append((factor.get(0, sp.S.Zero), factor.get(1, sp.S.Zero)))
         else:
             return None
@@ -144,9 +142,7 @@ def _operator(
     (equation,), axis = problem.equations, problem.variables.index(x)
     groups: dict[Term, dict[int, sp.Expr]] = {}
     for term in equation.terms:
-        groups.setdefault(_without(term, axis), {})[term.orders[axis]] = equation.residual.diff(
-            term.symbol
-        )
+        groups.setdefault(_without(term, axis), {})[term.orders[axis]] = equation.factor(term)
     leading = [group for group in groups.values() if max(group) >= 2]
     if not leading:
         return None

@@ -112,7 +112,7 @@ class Factoring(Reduction):
             t.symbol: sp.prod(d**n for d, n in zip(slots, t.orders, strict=True))
             for t in equation.terms
         }
-        symbol, found = (equation.residual - equation.source).xreplace(monomials), []
+        symbol, found = equation.homogeneous.residual.xreplace(monomials), []
         for part in sp.Mul.make_args(sp.factor(symbol)):
             base, times = part.as_base_exp()
             if not base.has(*slots):

@@ -13,7 +13,7 @@ from lawmind_nb.prover.series.quadrature import terms_in
 from lawmind_nb.reductions.general.constants import constant_names, with_values
 from lawmind_nb.reductions.general.numbers import System
 from lawmind_nb.reductions.general.trees import Trees
-from lawmind_nb.reductions.parts import everywhere, homogeneous
+from lawmind_nb.reductions.parts import everywhere
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
 
 _HIGHEST_DEGREE = 4
@@ -56,7 +56,7 @@ class FreeData(Reduction):
             Jets(self.problem.variables),
             constant_names(self.problem),
         )
-        laws = sp.Tuple(*(homogeneous(equation).residual for equation in problem.equations))
+        laws = sp.Tuple(*(equation.homogeneous.residual for equation in problem.equations))
         varying = [v for v in problem.variables if laws.has(v)]
         t = min(problem.variables[::-1], key=lambda v: (v not in varying, v != problem.time))
         if varying[1:] or not order_in(problem, t):

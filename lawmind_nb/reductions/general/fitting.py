@@ -89,9 +89,7 @@ class Fitting(Reduction):
             (call,), (other,) = moving, (c for c in calls if c not in moving)
             # The first constant is free, and is taken to be 0.
             miss = residual(self.problem, condition, (rest + u.diff(other) * found.get(other, 0),))
-            value = -miss / (
-                condition.residual.diff(condition.terms[0].symbol) * u.diff(call).xreplace(at)
-            )
+            value = -miss / (condition.factor(condition.terms[0]) * u.diff(call).xreplace(at))
             if not (back := isolate(sp.expand(call.args[0].xreplace(at)), s, call.args[0])):
                 return
             found[call] = cleaned(value.subs(s, back[0], simultaneous=True))

@@ -35,7 +35,7 @@ class Potential(Reduction):
         for equation in problem.equations:
             (term,) = equation.terms
             v = problem.variables[term.orders.index(1)]
-            slope = -equation.residual.subs(term.symbol, 0) / equation.residual.diff(term.symbol)
+            slope = -equation.residual.subs(term.symbol, 0) / equation.factor(term)
             u += integral(sp.simplify(slope - u.diff(v)), v, sp.S.Zero)
         constant = next(constant_names(problem))
         for data in filter(None, map(data_of, problem.conditions[:1])):

@@ -16,7 +16,7 @@ from lawmind_nb.model.equations import factor_of, is_linear, order_in
 from lawmind_nb.model.jets import Jets
 from lawmind_nb.model.series import in_steps
 from lawmind_nb.prover import residual
-from lawmind_nb.reductions.parts import everywhere, homogeneous
+from lawmind_nb.reductions.parts import everywhere
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
 
 
@@ -31,7 +31,7 @@ class Duhamel(Reduction):
             return False
         space = [v for v in problem.variables if v != start.variable]
         unbounded = all(any(end.is_infinite for end in problem.domain.ends(x)) for x in space)
-        steady = not homogeneous(problem.equations[0]).residual.has(start.variable)
+        steady = not problem.equations[0].homogeneous.residual.has(start.variable)
         return (
             is_linear(problem)
             and unbounded
@@ -46,7 +46,7 @@ class Duhamel(Reduction):
         assert self.initial
         problem, start, jets = self.problem, self.initial, Jets(self.problem.variables)
         t, (equation,), order = start.variable, problem.equations, start.depths[0]
-        free = replace(problem, equations=(homogeneous(equation),))
+        free = replace(problem, equations=(equation.homogeneous,))
         if any(condition.source != 0 for condition in problem.conditions):
             yield Goal(free, "This goal keeps the data, and has no source.")
         space = [v for v in problem.variables if v != t]
@@ -63,7 +63,7 @@ class Duhamel(Reduction):
             )
             return _over_time(u, tau, start.origin, t)
 
-        goal = replace(free, conditions=(*kick, *map(homogeneous, start.sides)))
+        goal = replace(free, conditions=(*kick, *(c.homogeneous for c in start.sides)))
         yield Goal(goal, "This goal is the effect of one instant.", back)
 
     def assemble(self, answers: Answers) -> Iterator[Assembly]:
@@ -111,13 +111,15 @@ class Particular(Reduction):
     def goals(self, answers: Answers) -> Iterator[Goal]:
         assert self.initial
         problem = self.problem
-        still = everywhere(replace(problem, conditions=tuple(map(homogeneous, self.initial.own))))
+        still = everywhere(
+            replace(problem, conditions=tuple(c.homogeneous for c in self.initial.own))
+        )
         yield Goal(still, "This goal keeps the source, and starts from rest.")
         left = (
-            Relation(homogeneous(c).residual + residual(problem, c, answers[0]), c.terms)
+            Relation(c.homogeneous.residual + residual(problem, c, answers[0]), c.terms)
             for c in problem.conditions
         )
-        free = replace(problem, equations=(homogeneous(problem.equations[0]),), conditions=(*left,))
+        free = replace(problem, equations=(problem.equations[0].homogeneous,), conditions=(*left,))
         if not any(condition.residual.has(sp.Limit, sp.Integral) for condition in free.conditions):
             yield Goal(free, "This goal makes up what the first misses in the conditions.")
 

@@ -59,7 +59,7 @@ def _is_consistent(
     for relation in relations:
         fixed = [variables.index(v) for v, _ in relation.terms[0].at]
         room = _ORDER - max(sum(term.orders) for term in relation.terms)
-        factors = {term: relation.residual.diff(term.symbol) for term in relation.terms}
+        factors = {term: relation.factor(term) for term in relation.terms}
         for order in (o for o in orders if sum(o) <= room and not any(o[n] for n in fixed)):
             row = np.zeros(len(orders) + 1, complex)
             row[-1] = value(relation.source, order)

@@ -81,4 +81,4 @@ class Poser:
 def factors_in(relation: Relation, axis: int = 0) -> dict[int, sp.Expr]:
     """What multiplies each order of derivative along one variable, and none along the others."""
     terms = (term for term in relation.terms if sum(term.orders) == term.orders[axis])
-    return {term.orders[axis]: relation.residual.diff(term.symbol) for term in terms}
+    return {term.orders[axis]: relation.factor(term) for term in terms}

@@ -57,7 +57,7 @@ def _lift(modes: Family, steady: sp.Expr) -> sp.Expr | None:
         return sp.S.Zero
     at_centre = parted.ends is not None and parted.ends[0] is None
     lowest = sum(call.args[0] for call in modes.general.shapes[0].atoms(sp.besselj))
-    linear = [Relation(c.residual - c.source, c.terms) for c in ends]
+    linear = [c.homogeneous for c in ends]
     for size in range(1, len(ends) + _SPARE_POWERS):
         powers = [x ** (lowest + 2 * n) if at_centre else x**n for n in range(size)]
         weights, values = (

@@ -195,9 +195,7 @@ class Decoupling(Reduction):
             plain = (
                 g for g in groups.values() if len(g) == size and all(len(c.terms) == 1 for c in g)
             )
-            scales = (
-                (g, sp.diag(*(1 / c.residual.diff(c.terms[0].symbol) for c in g))) for g in plain
-            )
+            scales = ((g, sp.diag(*(1 / c.factor(c.terms[0]) for c in g))) for g in plain)
             conditions = tuple(self._own(tuple(g), n, scale, jets) for g, scale in scales)
             goal = replace(
                 problem,
@@ -232,7 +230,7 @@ class Decoupling(Reduction):
         for row, equation in enumerate(self.problem.equations):
             for term in equation.terms:
                 matrix = found.setdefault(term.orders, sp.zeros(size))
-                matrix[row, term.unknown] = equation.residual.diff(term.symbol)
+                matrix[row, term.unknown] = equation.factor(term)
         return found
 
     @cached_property
