@@ -44,6 +44,8 @@ def _solve(matrix: Array, target: Array, fit: float = _FIT) -> Array:
     """The solution of an overdetermined system: at least one equation is left to confirm it."""
     if len(target) <= matrix.shape[1] or not np.isfinite(matrix.sum() + target.sum()):
         raise Unrecognised
+    if not target.any():
+        return np.zeros(matrix.shape[1], complex)
     # Later equations come from higher orders, which are less accurate.
     rows = (abs(matrix).sum(axis=1) + abs(target) + TINY) * 2.0 ** np.arange(len(target))
     matrix, target = matrix / rows[:, None], target / rows

@@ -17,7 +17,8 @@ def readable(
     """The facts that were used, and that no constant by which the answer divides is zero."""
     facts = {real_form(fact) for fact in used if not isinstance(fact, sp.Ne)}
     given = sp.Tuple(*(r.residual for r in (*problem.equations, *problem.conditions)))
-    divisors = set(_divisors(sp.Tuple(*solution), setting)) - set(_divisors(given, setting))
+    if divisors := set(_divisors(sp.Tuple(*solution), setting)):
+        divisors -= set(_divisors(given, setting))
     # The polynomials' own divisors are in factors, and hold exponentials for sines.
     for gap in (fact.lhs - fact.rhs for fact in used if isinstance(fact, sp.Ne)):
         known = (d for d in (*divisors, *_divisors(given, setting)) if d.is_polynomial())

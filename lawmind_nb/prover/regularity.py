@@ -56,7 +56,6 @@ class _Answer:
         self.assumed: set[sp.Basic] = set()
         self.lifetime: list[sp.Basic] = []
         self.singular: list[sp.Expr] = []  # as the data is, where these vanish
-        self.data = [relation.source for relation in (*problem.equations, *problem.conditions)]
 
     def check(self) -> None:
         parts = criticals(self.whole)
@@ -220,7 +219,10 @@ class _Answer:
             return
         if self._is_nonlinear_in_slopes:
             raise Fault("it has a kink, and it is not known whether this equation keeps one")
-        residuals = sp.Tuple(*(e.residual for e in self.problem.equations), *self.data)
+        residuals = sp.Tuple(
+            *(e.residual for e in self.problem.equations),
+            *(c.source for c in self.problem.conditions),
+        )
         found = boundaries(self.problem)
         # A corner, or data that leaves no choice, accounts for one as well.
         if len(found) == 1 and not (found[0].complete or self._in_data or residuals.has(*KINKS)):

@@ -6,7 +6,7 @@ on 0 < r < 1, r = p/(1 + p), and 1 - r**2 = (1 + 2p)/(1 + p)**2.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
+from functools import cache, reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -90,6 +90,12 @@ def _constant_ratio(
     return None if ratio.has(*moving) else ratio
 
 
+@cache
+def _images(axis: int) -> tuple[sp.Dummy, sp.Dummy]:
+    """A positive and a real symbol for each variable. New ones would miss SymPy's cache."""
+    return sp.Dummy(positive=True), sp.Dummy(real=True)
+
+
 class _Signs:
     def __init__(self, setting: Setting, assuming: bool) -> None:
         self.setting, self.assuming, self.wanted_more = setting, assuming, False
@@ -98,10 +104,12 @@ class _Signs:
 
     def mapped(self, expression: sp.Expr) -> sp.Expr:
         places = {}
-        for variable in self.setting.variables:
-            (low, high), p = self.setting.domain.ends(variable), sp.Dummy(positive=True)
+        for axis, variable in enumerate(self.setting.variables):
+            if not expression.has(variable):
+                continue
+            (low, high), (p, real) = self.setting.domain.ends(variable), _images(axis)
             if low.is_infinite:
-                places[variable] = sp.Dummy(real=True) if high.is_infinite else high - p
+                places[variable] = real if high.is_infinite else high - p
             else:
                 places[variable] = low + p if high.is_infinite else low + (high - low) * p / (1 + p)
         return expression.xreplace(places)

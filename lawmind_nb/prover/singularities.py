@@ -60,6 +60,8 @@ def criticals(e: sp.Basic, region: tuple[sp.Expr, ...] = ()) -> list[Critical]:
 
 
 def _criticals(e: sp.Basic, region: tuple[sp.Expr, ...]) -> Iterator[Critical]:
+    if not e.args:
+        return
     if isinstance(e, sp.Piecewise):
         for value, test in e.args:
             tests = [
