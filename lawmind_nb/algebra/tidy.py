@@ -20,8 +20,11 @@ def length(e: sp.Expr) -> float:
     if e.is_Symbol:
         return 0.04
     if e.is_Add:
-        minuses = sum(term.as_coeff_Mul()[0].is_negative for term in e.args)
-        return len(e.args) - 1 + sum(map(length, e.args)) - min(minuses, len(e.args) - 1) * 0.98
+        terms = [term.as_coeff_Mul() for term in e.args]
+        minuses = min(sum(number.is_negative for number, _ in terms), len(e.args) - 1)
+        # Of equals, (x - 10)/(2 s) reads better than (x/2 - 5)/s.
+        fractions = any(rest.is_Symbol and not number.is_Integer for number, rest in terms)
+        return float(len(e.args) - 1 + sum(map(length, e.args)) - 0.98 * minuses + 0.03 * fractions)
     if e.is_Mul or e.is_Pow:
         number, factors = e.as_coeff_mul()
         below = [f.is_Pow and f.exp.is_Number and f.exp.is_negative for f in factors]

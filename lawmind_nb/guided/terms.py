@@ -9,6 +9,7 @@ from lawmind_nb.algebra.tidy import distributed, length
 from lawmind_nb.model import Problem, Relation
 from lawmind_nb.model.boundaries import Boundary
 from lawmind_nb.model.equations import is_linear
+from lawmind_nb.model.slopes import slope_in
 
 _MOST = 40  # terms; each is a column of every matrix in the stage
 
@@ -59,7 +60,7 @@ def _across(
 ) -> sp.Expr:
     for k, (variable, order) in enumerate(zip(variables, orders, strict=True)):
         for _ in range(order * (k != axis)):
-            e = distributed(e.diff(variable))
+            e = distributed(slope_in(e, variable))
     return e
 
 

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import sympy as sp
 
-from lawmind_nb.model.problem import Problem, Relation, Solution, Term, slope_in
+from lawmind_nb.model.problem import Problem, Relation, Solution, Term
+from lawmind_nb.model.slopes import slope_in
 
 
 @dataclass(frozen=True)

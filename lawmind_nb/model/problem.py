@@ -5,12 +5,13 @@ Every symbol is a plain ``sympy.Symbol`` with no assumptions, so that it equals 
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from lawmind_nb.model.domain import Domain, Values
+from lawmind_nb.model.slopes import slope_in
 
 Solution = tuple[sp.Expr, ...]  # one expression for each unknown
 
@@ -147,20 +148,6 @@ class Problem:
             conditions=tuple(relation.substitute(values) for relation in self.conditions),
             domain=self.domain.substitute(values),
         )
-
-
-@lru_cache(maxsize=1024)
-def slope_in(residual: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """The derivative. Most often the symbol is a plain factor, and SymPy's diff is slow."""
-    slopes = []
-    for part in sp.Add.make_args(residual):
-        factors = sp.Mul.make_args(part)
-        if moving := [factor for factor in factors if factor.has(symbol)]:
-            plain = moving == [symbol]
-            slopes.append(
-                sp.Mul(*(f for f in factors if f != symbol)) if plain else part.diff(symbol)
-            )
-    return sp.Add(*slopes)
 
 
 def unused(problem: Problem, names: Iterable[str]) -> Iterator[sp.Symbol]:

@@ -29,19 +29,18 @@ class Goals:
     _numbers: "count[int]" = field(default_factory=lambda: count(1))
     _known: dict[Problem, Solution | None] = field(default_factory=dict)  # None if open or failed
 
-    def solve(self, problem: Problem, depth: int = 0) -> Stream:
-        """Each state is a proved solution of the problem."""
+    def solve(self, problem: Problem, above: Table = ()) -> Stream:
+        """Each state is a proved solution of the problem, which is a goal of those `above`."""
         self._known[problem] = self._known[
             replace(problem, domain=replace(problem.domain, local=True))
         ] = None
         options = self.run.options
-        as_the_paper = not depth and (options.conditions == "reference" or options.constants != 0)
-        for reduction in reductions_for(
-            problem, self.table, as_the_paper and bool(problem.conditions)
-        ):
+        as_the_paper = not above and (options.conditions == "reference" or options.constants != 0)
+        table = [kind for kind in self.table if kind.nests or kind not in above]
+        for reduction in reductions_for(problem, table, as_the_paper and bool(problem.conditions)):
             answers: list[Solution] = []
             for goal in reduction.goals(answers):
-                solution = yield from self._pursue(reduction, goal, depth + 1)
+                solution = yield from self._pursue(reduction, goal, (*above, type(reduction)))
                 if solution and not any(u.has(sp.nan, sp.zoo) for u in solution):
                     answers.append(solution)
                 elif goal.needed:
@@ -54,7 +53,7 @@ class Goals:
                         yield from self._assemble(problem, way, reduction)
 
     def _pursue(
-        self, reduction: Reduction, goal: Goal, depth: int
+        self, reduction: Reduction, goal: Goal, above: Table
     ) -> Generator[Event, None, Solution | None]:
         # A goal that has dropped a condition may still lie in the range that it set.
         named = sp.Tuple(*goal.problem.domain.typed).free_symbols - {*dict(goal.problem.parameters)}
@@ -63,11 +62,11 @@ class Goals:
         if any(boundary.complete for boundary in boundaries(problem)):
             # It has one solution, and a pole in that may cancel against another piece's.
             problem = replace(problem, domain=replace(problem.domain, local=True))
-        if problem not in self._known and depth <= _DEEPEST:
+        if problem not in self._known and len(above) <= _DEEPEST:
             number = next(self._numbers)
             yield GoalOpened(number, problem, reduction.name, f"{reduction.why} {goal.note}")
             brief = Start(boundaries(problem)[0], "brief") if goal.brief else None
-            stream = self._search(problem, brief) if brief else self.solve(problem, depth)
+            stream = self._search(problem, brief) if brief else self.solve(problem, above)
             state = yield from first(stream)
             self._known[problem] = state.solution if state else None
             worth = self._worth(goal, problem)

@@ -51,6 +51,7 @@ class Reduction:
     why: ClassVar[str]  # one sentence, for a student
     closed: ClassVar[bool] = True  # whether it can lead to a closed form
     patient: ClassVar[bool] = False  # whether, unless it is likely, it waits for all the others
+    nests: ClassVar[bool] = True  # whether it can be of use again within its own goals
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.boundaries = problem, boundaries(problem)

@@ -35,6 +35,7 @@ class Kernel(Reduction):
     name = "kernel"
     why = "Any data is a sum of point masses, and a linear equation spreads each one alike."
     patient = True
+    nests = False  # the kernel of a smoothed point mass is the kernel itself
 
     def applies(self) -> bool:
         problem, start = self.problem, self.initial
