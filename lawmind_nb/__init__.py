@@ -8,9 +8,10 @@ if TYPE_CHECKING:
     from lawmind_nb.api import load_trace, search, solve, verify
     from lawmind_nb.benchmark.sweep import sweep
     from lawmind_nb.model import Problem, ProblemError
-    from lawmind_nb.result import Result, Verification
+    from lawmind_nb.result import Result
     from lawmind_nb.sheet_marking import mark
     from lawmind_nb.trace import Trace
+    from lawmind_nb.verification import Verification
     from lawmind_nb.widgets import animate, explore
     from lawmind_nb.widgets.game import play
 
@@ -40,7 +41,7 @@ _HOMES = {
     "ProblemError": "model",
     "Result": "result",
     "Trace": "trace",
-    "Verification": "result",
+    "Verification": "verification",
     "animate": "widgets",
     "explore": "widgets",
     "load_trace": "api",

@@ -25,11 +25,12 @@ from lawmind_nb.model import Problem, ProblemError, Solution
 from lawmind_nb.model.series import BINDERS
 from lawmind_nb.prover import Check, Verdict
 from lawmind_nb.prover import verify as decide
-from lawmind_nb.result import Result, Verification
+from lawmind_nb.result import Result
 from lawmind_nb.runner import Interrupted, call, warm_up
 from lawmind_nb.runner.replay import load
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
+from lawmind_nb.verification import Verification
 
 _LONGEST_TIDIED = 60  # operations
 

@@ -1,8 +1,9 @@
 """Turn what a person passes to `solve`, `search`, `explore` or `verify` into checked values."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import partial
 from numbers import Integral, Real
@@ -16,6 +17,8 @@ from lawmind_nb.model import Problem, ProblemError, Solution, Values
 from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import MU, Root, without_poles
 from lawmind_nb.notation import read_expression
+from lawmind_nb.notation.files import JsonObject
+from lawmind_nb.notation.spans import split_outside_brackets
 from lawmind_nb.runner import Interrupted, TimedOut, call
 
 Written: TypeAlias = str | sp.Basic
@@ -68,11 +71,23 @@ def read_in_time(problem: Statement, *given: Given, **options: Any) -> tuple[Pro
         return read_arguments(problem, *given, **options)
 
 
+def timed_reader(options: Mapping[str, Any]) -> Callable[[Any], Problem]:
+    """Like `Problem.from_dict`, under the time limit in these options."""
+    timeout = read_options({"timeout": options.get("timeout", Options.timeout)}).timeout
+
+    def read(parts: Any) -> Problem:
+        if not isinstance(parts, Mapping):
+            return Problem.from_dict(parts)  # which says what is wrong with it
+        return read_in_time(parts, timeout=timeout)[0]
+
+    return read
+
+
 def is_plain(value: object) -> bool:
     """Whether it is only text and numbers, which are sure to reach a worker unchanged."""
-    if type(value) in (list, tuple, dict):
+    if type(value) in (list, tuple, dict, JsonObject):
         return all(map(is_plain, value.items() if isinstance(value, dict) else _listed(value)))
-    return value is None or type(value) in (str, int, float, bool)
+    return value is None or type(value) in (str, int, float, bool, Decimal)
 
 
 def read_problem(
@@ -150,7 +165,7 @@ def _implicit(answer: Any, problem: Problem, functions: tuple[str, ...]) -> Impl
             rf"\b{re.escape(name)}[(\[]\s*{arguments}\s*[)\]]", name, answer.strip(" $\n")
         )
         if text.startswith("Eq(") and text.endswith(")"):
-            sides = _split_at_commas(text[3:-1])
+            sides = split_outside_brackets(text[3:-1])
         elif len(_EQUALS.findall(text)) == 1 and _LEFT_SIDE.match(text):
             sides = _EQUALS.split(text)
     if len(sides) != 2 or re.match(rf"\s*\\?{re.escape(name)}\s*(\\left)?\([^()]*,", str(sides[0])):
@@ -226,24 +241,13 @@ def _listed(value: Any) -> list[Any]:
 
 def _terminals(terminals: Any, problem: Problem) -> tuple[sp.Expr, ...]:
     if isinstance(terminals, str):
-        terminals = _split_at_commas(terminals)
+        terminals = split_outside_brackets(terminals)
     read = tuple(
         dict.fromkeys(_expression(part, problem, (V.name,)) for part in _listed(terminals))
     )
     if not read:
         raise ProblemError("The terminal set is empty. Try terminals='v, 2 v, exp(v)'.")
     return read
-
-
-def _split_at_commas(text: str) -> list[str]:
-    """Commas between a function's arguments do not split."""
-    parts, depth, start = [], 0, 0
-    for index, character in enumerate(text):
-        depth += (character in "([{") - (character in ")]}")
-        if character == "," and depth <= 0:
-            parts.append(text[start:index])
-            start = index + 1
-    return [part for part in (*parts, text[start:]) if part.strip()]
 
 
 def _functions(functions: Any) -> tuple[str, ...]:

@@ -218,11 +218,10 @@ def _solve(given: argparse.Namespace) -> int:
 def _mark(given: argparse.Namespace) -> int:
     warm_up()
     from lawmind_nb.notation.sheets import csv_text, write_sheet
-    from lawmind_nb.sheet_marking import as_table, mark
+    from lawmind_nb.sheet_marking import as_table, mark, spare_answers
 
-    if given.sheet and given.sheet.exists() and given.sheet.samefile(given.file):
-        raise ValueError("The marked sheet would replace the answers. Give it another name.")
-    marked = mark(given.file, timeout=given.timeout)
+    spare_answers(given.file, given.sheet)
+    marked = mark(given.file, timeout=given.timeout)  # saved below: a bad path must not lose it
     tally = Counter(row["verdict"] for row in marked)
     print(", ".join(f"{n} {verdict}" for verdict, n in tally.items()) + ".", file=sys.stderr)
     saved = False
@@ -253,13 +252,14 @@ def _solve_files(given: argparse.Namespace) -> int:
 
 
 def _file_tasks(files: Sequence[str], options: dict[str, Any]) -> list["Task"]:
+    from lawmind_nb.arguments import timed_reader
     from lawmind_nb.benchmark.sweep import tasks_for
     from lawmind_nb.notation import read_problem_file
 
     entries = [
         replace(entry, id=f"{file}:{entry.id}") if files[1:] else entry
         for file in dict.fromkeys(files)
-        for entry in read_problem_file(file)
+        for entry in read_problem_file(file, timed_reader(options))
     ]
     return tasks_for(entries, options)
 

@@ -1,4 +1,4 @@
-"""What `solve` and `verify` return."""
+"""What `solve` returns."""
 
 import os
 import time
@@ -8,16 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.printing.str import StrPrinter
 
 from lawmind_nb.core.events import Accepted, Status, Stopped
-from lawmind_nb.model import Problem, Solution, Values
+from lawmind_nb.drawing.printout import (
+    GENERALITY,
+    answer_lines,
+    by_name,
+    by_unknown,
+    equalities,
+    extent_lines,
+    proof_sentence,
+    sympy_text,
+    with_named_roots,
+)
+from lawmind_nb.model import Problem, Solution
 from lawmind_nb.model.defaults import default_values
-from lawmind_nb.model.implicit import Implicit, as_equation
-from lawmind_nb.model.series import named_roots
-from lawmind_nb.notation import relation_text
-from lawmind_nb.prover import ConditionsHold, Outcome, Verdict
-from lawmind_nb.prover.forms import Form, form_of
+from lawmind_nb.prover import ConditionsHold
+from lawmind_nb.prover.forms import Form
 from lawmind_nb.runner.search import Search
 from lawmind_nb.trace import Trace
 
@@ -26,12 +33,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from lawmind_nb.drawing.derivation import Derivation
-
-
-_GENERALITY: dict[Form | None, list[str]] = {
-    "general": ["It is the general solution."],
-    "family": ["It is a family of solutions, and not the general solution."],
-}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -89,7 +90,7 @@ class Result:
     @property
     def roots(self) -> dict[str, sp.Expr]:
         """For each name such as mu: mu(n) in the solution is the n-th positive root of this."""
-        return _with_names(self.problem, self._proved())[1] if self else {}
+        return with_named_roots(self.problem, self._proved())[1] if self else {}
 
     @property
     def rests_on(self) -> list[str]:
@@ -102,13 +103,17 @@ class Result:
         if not self:
             return {}
         return dict(
-            zip(self.problem.unknowns, _with_names(self.problem, self._proved())[0], strict=True)
+            zip(
+                self.problem.unknowns,
+                with_named_roots(self.problem, self._proved())[0],
+                strict=True,
+            )
         )
 
     @property
     def expression(self) -> Any:
         """The solution in SymPy; a tuple for a system."""
-        return _one_or_all(tuple(_with_names(self.problem, self._proved())[0]))
+        return _one_or_all(tuple(with_named_roots(self.problem, self._proved())[0]))
 
     @property
     def latex(self) -> str:
@@ -200,15 +205,15 @@ class Result:
         return {
             "status": stopped.status,
             "reason": stopped.reason,
-            "solution": _by_unknown(self.problem, stopped.solution) if stopped.solution else None,
-            "constants": _by_name(self.problem, stopped.constants),
+            "solution": by_unknown(self.problem, stopped.solution) if stopped.solution else None,
+            "constants": by_name(self.problem, stopped.constants),
             "conditions_hold": stopped.conditions_hold,
-            "assumptions": [_text(self.problem, each) for each in stopped.assumptions],
+            "assumptions": [sympy_text(self.problem, each) for each in stopped.assumptions],
             "form": self.form,
-            "roots": {name: _text(self.problem, e) for name, e in self.roots.items()},
+            "roots": {name: sympy_text(self.problem, e) for name, e in self.roots.items()},
             "rests_on": self.rests_on,
-            "domain": [_text(self.problem, each) for each in self.domain],
-            "singular": [_text(self.problem, each) for each in stopped.singular],
+            "domain": [sympy_text(self.problem, each) for each in self.domain],
+            "singular": [sympy_text(self.problem, each) for each in stopped.singular],
             "others_possible": stopped.others_possible,
             "uniqueness": stopped.uniqueness,
             "last_verified": stage and self._stage_dict(stage),
@@ -219,9 +224,9 @@ class Result:
     def _stage_dict(self, stage: Accepted) -> dict[str, Any]:
         return {
             "stage": stage.stage,
-            "solution": _by_unknown(self.problem, stage.solution),
-            "held": _by_name(self.problem, stage.held),
-            "constants": _by_name(self.problem, stage.constants),
+            "solution": by_unknown(self.problem, stage.solution),
+            "held": by_name(self.problem, stage.held),
+            "constants": by_name(self.problem, stage.constants),
         }
 
     def _proved(self) -> Solution:
@@ -237,20 +242,20 @@ class Result:
         if stopped.solution is None:
             lines = [f"{stopped.status.capitalize()}. {stopped.reason}"]
             if stage := stopped.last_verified:
-                held = f", for {_equalities(problem, stage.held)}" if stage.held else ""
-                lines += [f"Last verified stage{held}:", *_stated(problem, stage.solution)]
+                held = f", for {equalities(problem, stage.held)}" if stage.held else ""
+                lines += [f"Last verified stage{held}:", *answer_lines(problem, stage.solution)]
             return "\n".join(lines)
-        lines = [*_stated(problem, stopped.solution)]
+        lines = [*answer_lines(problem, stopped.solution)]
         lines.append(
-            _proof(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
+            proof_sentence(problem, stopped.conditions_hold, stopped.constants, stopped.assumptions)
         )
-        lines += _extent(problem, stopped.lifetime, stopped.singular)
+        lines += extent_lines(problem, stopped.lifetime, stopped.singular)
         lines += [f"It rests on {theorem}" for theorem in stopped.rests_on]
-        if stopped.form in _GENERALITY:
-            lines += _GENERALITY[stopped.form]
+        if stopped.form in GENERALITY:
+            lines += GENERALITY[stopped.form]
         elif stopped.another:
             lines.append(
-                f"There are others, such as {'; '.join(_stated(problem, stopped.another))}."
+                f"There are others, such as {'; '.join(answer_lines(problem, stopped.another))}."
             )
         elif stopped.others_possible:
             lines.append("The conditions given leave other solutions possible.")
@@ -271,176 +276,5 @@ class Result:
         )
 
 
-@dataclass(frozen=True, repr=False)
-class Verification:
-    """The verifier's word on an answer. It is true when the answer was proved."""
-
-    problem: Problem
-    solution: Solution
-    constants: Values
-    verdict: Verdict | None  # None if the verifier was cut short
-    interruption: str = ""
-
-    @property
-    def outcome(self) -> Outcome:
-        return self.verdict.outcome if self.verdict else "undecided"
-
-    @property
-    def form(self) -> Form | None:
-        """As for a result: "general" only if a proved answer is the general solution."""
-        return form_of(self.problem, self.solution) if self else None
-
-    @property
-    def reason(self) -> str:
-        """What was found, in a sentence or two."""
-        return " ".join(repr(self).splitlines()[len(_stated(self.problem, self.solution)) :])
-
-    def plot(self) -> "Figure":
-        """The answer against the data, and a map of what it leaves of the equation."""
-        from lawmind_nb.drawing.marking import marking_figure
-
-        return marking_figure(self.problem, self.solution, self.constants)
-
-    def __bool__(self) -> bool:
-        return self.outcome == "proved"
-
-    def __repr__(self) -> str:
-        problem, verdict = self.problem, self.verdict
-        lines = _stated(problem, self.solution)
-        if verdict is None:
-            lines.append(f"Undecided. {self.interruption}")
-        elif self:
-            lines.append(
-                _proof(problem, verdict.conditions_hold, self.constants, verdict.assumptions)
-            )
-            lines += _extent(problem, verdict.conditions.lifetime, verdict.conditions.singular)
-            lines += _GENERALITY.get(self.form, [])
-        elif fault := (
-            verdict.equations
-            if verdict.equations.outcome == verdict.outcome
-            else verdict.conditions
-        ).fault:
-            where = f" See {_equalities(problem, verdict.point)}." if verdict.point else ""
-            lines.append(f"{verdict.outcome.capitalize()}: {fault}.{where}")
-        else:
-            check, relations = verdict.conditions, problem.conditions
-            if verdict.equations.outcome == verdict.outcome:
-                check, relations = verdict.equations, problem.equations
-            relation = relation_text(problem, relations[check.relation or 0])
-            where = f" at {_equalities(problem, check.point)}" if check.point else ""
-            lines.append(
-                f"Refuted: {relation} fails{where}."
-                if verdict.outcome == "refuted"
-                else f"Undecided: {relation} was neither proved nor refuted."
-            )
-            if check.residual is not sp.nan:
-                lines.append(f"Residual: {_text(problem, named_roots(check.residual)[0])}")
-        return "\n".join(lines)
-
-    def _repr_html_(self) -> str:
-        from lawmind_nb.drawing.card import verdict_html
-        from lawmind_nb.drawing.marking import marking_html
-
-        shown = self.problem, self.solution, self.constants
-        picture = marking_html(*shown) if self.outcome == "refuted" else ""
-        return verdict_html(*shown, self.verdict, self.interruption, picture)
-
-    def _repr_markdown_(self) -> str:
-        from lawmind_nb.drawing.card import card_markdown
-
-        return card_markdown(self.problem, self.outcome, self.solution, self.reason)
-
-
-class _Printer(StrPrinter):  # type: ignore[misc]
-    def __init__(self, taken: set[str], read: bool) -> None:
-        super().__init__()
-        self._taken, self._read = taken, read
-
-    def _print_Relational(self, fact: sp.Basic) -> str:
-        return (
-            f"{self._print(fact.lhs)} {fact.rel_op} {self._print(fact.rhs)}"
-            if self._read
-            else str(super()._print_Relational(fact))
-        )
-
-    def _print_Contains(self, fact: sp.Basic) -> str:
-        return f"{fact.args[0]} is whole" if self._read else str(super()._print_Basic(fact))
-
-    def _print_Add(self, total: sp.Expr, order: Any = None) -> str:
-        """The steady part first."""
-        sums = [term for term in total.args if isinstance(term, sp.Sum)]
-        rest = sp.Add(*(term for term in total.args if term not in sums))
-        if not sums or rest == 0:
-            return str(super()._print_Add(total, order))
-        return " + ".join(map(self._print, (rest, *sums)))
-
-    def _print_Exp1(self, _: sp.Expr) -> str:
-        return "exp(1)" if "E" in self._taken else "E"
-
-    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
-        return "sqrt(-1)" if "I" in self._taken else "I"
-
-
 def _one_or_all(parts: tuple[Any, ...]) -> Any:
     return parts if parts[1:] else parts[0]
-
-
-def _text(problem: Problem, expression: sp.Basic, read: bool = False) -> str:
-    """SymPy's syntax, in which E and I are always symbols if the problem has taken those names.
-
-    Text that is only to be `read` has a != b for Ne(a, b).
-    """
-    taken = {symbol.name for symbol in (*problem.variables, *dict(problem.parameters))}
-    return str(_Printer(taken, read).doprint(expression))
-
-
-def _by_unknown(problem: Problem, solution: Solution) -> dict[str, str]:
-    named = _with_names(problem, solution)[0]
-    return {u: _text(problem, e) for u, e in zip(problem.unknowns, named, strict=True)}
-
-
-def _with_names(problem: Problem, solution: Solution) -> tuple[sp.Tuple, dict[str, sp.Expr]]:
-    shown = sp.Tuple(*map(as_equation, solution))
-    return named_roots(shown, (symbol.name for symbol, _ in problem.parameters))
-
-
-def _by_name(problem: Problem, values: Values) -> dict[str, str]:
-    return {symbol.name: _text(problem, value) for symbol, value in values}
-
-
-def _equalities(problem: Problem, values: Values) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in _by_name(problem, values).items())
-
-
-def _stated(problem: Problem, solution: Solution) -> list[str]:
-    if not solution:
-        return []
-    arguments = ", ".join(map(str, problem.variables))
-    lines = [
-        _text(problem, as_equation(e), read=True).replace("==", "=")
-        if isinstance(e, Implicit)
-        else f"{u}({arguments}) = {text}"
-        for (u, text), e in zip(_by_unknown(problem, solution).items(), solution, strict=True)
-    ]
-    roots = _with_names(problem, solution)[1].items()
-    return lines + [
-        f"{name}(n) is the n-th positive root of {_text(problem, e)} = 0." for name, e in roots
-    ]
-
-
-def _extent(problem: Problem, lifetime: tuple[sp.Basic, ...], singular: Solution) -> list[str]:
-    lines = [f"It holds while {_text(problem, fact)}." for fact in lifetime]
-    zeros = " or ".join(f"{_text(problem, part)} = 0" for part in singular)
-    return lines + [f"It may be singular where {zeros}."] * bool(singular)
-
-
-def _proof(
-    problem: Problem,
-    hold: ConditionsHold | None,
-    constants: Values,
-    assumptions: tuple[sp.Basic, ...],
-) -> str:
-    assumed = ", ".join(_text(problem, each, read=True) for each in assumptions)
-    values = constants if hold == "exactly" else problem.parameters + constants
-    held = f" The conditions hold {hold}{f' ({_equalities(problem, values)})' if values else ''}."
-    return f"Proved{f', assuming {assumed}' if assumed else ''}.{held * bool(problem.conditions)}"

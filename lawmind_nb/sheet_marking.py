@@ -24,8 +24,7 @@ def mark(path: Path, output: Path | None = None, *, timeout: float = 10.0) -> li
     rows, timeout = read_sheet(path), read_options({"timeout": timeout}).timeout
     if not any(row.all("answer") for row in rows):
         raise ProblemError("The sheet has no answers. It needs a column headed Answer.")
-    if output and os.path.exists(output) and os.path.samefile(path, output):
-        raise ProblemError("The marked sheet would replace the answers. Give it another name.")
+    spare_answers(path, output)
     threads = ThreadPoolExecutor(cores())
     try:
         verdicts = list(threads.map(partial(_verdict, timeout), rows))
@@ -38,6 +37,11 @@ def mark(path: Path, output: Path | None = None, *, timeout: float = 10.0) -> li
     if output:
         write_sheet(output, as_table(marked))
     return marked
+
+
+def spare_answers(path: Path, output: Path | None) -> None:
+    if output and os.path.exists(output) and os.path.samefile(path, output):
+        raise ProblemError("The marked sheet would replace the answers. Give it another name.")
 
 
 def as_table(marked: list[dict[str, str]]) -> list[list[str]]:

@@ -186,6 +186,12 @@ def plain_root(e: sp.Expr) -> sp.Expr:
     return outside * sp.sqrt(inside)
 
 
+def quadratic_roots(a: sp.Expr, b: sp.Expr, c: sp.Expr) -> list[sp.Expr]:
+    """Of a z^2 + b z + c."""
+    root = plain_root(b**2 - 4 * a * c)
+    return [(sign * root - b) / (2 * a) for sign in (1, -1)]
+
+
 def joined(e: sp.Expr) -> sp.Expr:
     """Integrals of one function, with limits that meet, as one."""
     groups: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = {}

@@ -7,8 +7,9 @@ import sympy as sp
 from lawmind_nb.algebra.sums import shapes
 from lawmind_nb.model import Problem
 from lawmind_nb.model.boundaries import Boundary
+from lawmind_nb.model.pieces import KINKS
 
-ROUGH = (sp.Abs, sp.sign, sp.Heaviside, sp.DiracDelta, sp.Piecewise, sp.Max, sp.Min, sp.floor)
+ROUGH = (*KINKS, sp.floor)
 _LONG_FRACTION = 500  # numerator times denominator
 
 

@@ -23,7 +23,10 @@ def length(e: sp.Expr) -> float:
         terms = [term.as_coeff_Mul() for term in e.args]
         minuses = min(sum(number.is_negative for number, _ in terms), len(e.args) - 1)
         # Of equals, (x - 10)/(2 s) reads better than (x/2 - 5)/s.
-        fractions = any(rest.is_Symbol and not number.is_Integer for number, rest in terms)
+        fractions = any(
+            not (number.is_Integer or rest.is_number or rest.has(sp.Function))
+            for number, rest in terms
+        )
         return float(len(e.args) - 1 + sum(map(length, e.args)) - 0.98 * minuses + 0.03 * fractions)
     if e.is_Mul or e.is_Pow:
         number, factors = e.as_coeff_mul()

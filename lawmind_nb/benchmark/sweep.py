@@ -15,12 +15,12 @@ from typing import Any, TypeAlias, Unpack
 import sympy as sp
 from tqdm.auto import tqdm
 
-from lawmind_nb.arguments import Keywords, read_arguments, read_options
+from lawmind_nb.arguments import Keywords, read_arguments, read_options, timed_reader
 from lawmind_nb.benchmark.results import Record, append_result, has_failed, start_results
 from lawmind_nb.core.options import Options
 from lawmind_nb.model import Domain, Problem, ProblemError
 from lawmind_nb.notation import Entry, read_problem_file
-from lawmind_nb.notation.files import entry_of, with_distinct_ids
+from lawmind_nb.notation.files import Reader, entry_of, with_distinct_ids
 from lawmind_nb.result import Result
 from lawmind_nb.runner import end_idle_workers, wait_for_worker
 from lawmind_nb.runner.search import Search
@@ -100,7 +100,8 @@ def sweep(
     executor: any `concurrent.futures.Executor`. Without one, `jobs` cores are used, or all.
     The other keywords are those of `solve`.
     """
-    return run_tasks(tasks_for(_entries(problems), options), output, executor, jobs, progress)
+    entries = _entries(problems, timed_reader(options))
+    return run_tasks(tasks_for(entries, options), output, executor, jobs, progress)
 
 
 def tasks_for(entries: Iterable[Entry], options: Mapping[str, Any]) -> list[Task]:
@@ -214,16 +215,16 @@ def cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
-def _entries(problems: Path | Iterable[Stated] | Mapping[str, Stated]) -> list[Entry]:
+def _entries(problems: Path | Iterable[Stated] | Mapping[str, Stated], read: Reader) -> list[Entry]:
     if isinstance(problems, str | os.PathLike):
-        return read_problem_file(problems)
+        return read_problem_file(problems, read)
     if isinstance(problems, Problem) or (isinstance(problems, Mapping) and "equations" in problems):
         raise ProblemError("A sweep takes many problems. Put this one in a list.")
     named = problems.items() if isinstance(problems, Mapping) else enumerate(problems, start=1)
-    return with_distinct_ids(_entry(str(name), problem) for name, problem in named)
+    return with_distinct_ids(_entry(str(name), problem, read) for name, problem in named)
 
 
-def _entry(name: str, problem: Any) -> Entry:
+def _entry(name: str, problem: Any, read: Reader) -> Entry:
     if isinstance(problem, Problem):
         return Entry(name, problem)
-    return entry_of(name, dict(problem) if isinstance(problem, Mapping) else problem)
+    return entry_of(name, dict(problem) if isinstance(problem, Mapping) else problem, read)

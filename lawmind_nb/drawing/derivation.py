@@ -9,12 +9,11 @@ import sympy as sp
 
 from lawmind_nb.core.events import GoalClosed, GoalOpened, Seeded, Stopped
 from lawmind_nb.drawing.explanation import Unknown, explanation
-from lawmind_nb.drawing.latex import latex, solution_latex, statement_latex
+from lawmind_nb.drawing.latex import latex, problem_line, solution_latex
 from lawmind_nb.drawing.markup import markdown_text, text, wrapping
 from lawmind_nb.drawing.names import name_latex
 from lawmind_nb.drawing.text import plain, prose, values_text
 from lawmind_nb.model import Problem, Solution
-from lawmind_nb.notation import domain_latex
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.outline import Branch, Line, outline
 from lawmind_nb.trace.timeline import Stage, Timeline
@@ -60,7 +59,7 @@ class Derivation(Sequence[Step]):
         root, stopped = outline(timeline), trace.stopped
         if not (root.solved and isinstance(stopped, Stopped) and stopped.solution):
             raise ValueError("There is no derivation, since the problem was not solved.")
-        steps = [Step("The problem.", _stated(trace.problem)), *_way(root, timeline, 0)]
+        steps = [Step("The problem.", problem_line(trace.problem)), *_way(root, timeline, 0)]
         answer = _GAP.join(solution_latex(trace.problem, stopped.solution))
         what = "the equation and every condition" if trace.problem.conditions else "the equation"
         cited = "".join(f" It rests on: {prose(theorem)}" for theorem in stopped.rests_on)
@@ -122,11 +121,6 @@ class Derivation(Sequence[Step]):
         return f'<ol class="lawmind-derivation" style="{style}">{"".join(rows)}</ol>'
 
 
-def _stated(problem: Problem) -> str:
-    relations = (statement_latex(problem, r) for r in (*problem.equations, *problem.conditions))
-    return _GAP.join([*relations, *domain_latex(problem)])
-
-
 def _way(branch: Branch, timeline: Timeline, depth: int) -> Iterator[Step]:
     problem, said = timeline[branch.start].problem, ""
     for part in (part for part in branch.parts if part.useful):
@@ -139,7 +133,7 @@ def _way(branch: Branch, timeline: Timeline, depth: int) -> Iterator[Step]:
         assert isinstance(event, GoalOpened) and part.end
         why = event.reason.partition(". ")[0] + ". "
         sentence, said = event.reason.removeprefix(said), why
-        yield Step(prose(sentence), _stated(event.problem), depth)
+        yield Step(prose(sentence), problem_line(event.problem), depth)
         yield from _way(part, timeline, depth + 1)
         closed = timeline[part.end].event
         last = part is [p for p in branch.parts if p.useful and isinstance(p, Branch)][-1]

@@ -29,7 +29,7 @@ def symbols_only(known: Known) -> Known:
 
 
 def integrated(integral: sp.Integral, known: Known, evaluate: Evaluate) -> Any:
-    depth = min(_nesting(integral) + known.get(_DEPTH, 0), max(_NODES))
+    depth = min(nesting(integral, (sp.Integral,)) + known.get(_DEPTH, 0), max(_NODES))
     given, total = symbols_only(known) | {_DEPTH: known.get(_DEPTH, 0) + 1}, 0.0
     shape = np.broadcast_shapes(*(np.shape(given[s]) for s in integral.free_symbols))
     axes = max((np.ndim(v) for s, v in given.items() if s in integral.free_symbols), default=0)
@@ -52,9 +52,9 @@ def with_factor_inside(product: sp.Expr) -> sp.Integral | None:
     return sp.Integral(rest * kernels[0].function, *kernels[0].limits)
 
 
-def _nesting(e: sp.Basic) -> int:
-    own = len(e.limits) if isinstance(e, sp.Integral) else 0
-    return own + max(map(_nesting, e.args), default=0)
+def nesting(e: sp.Basic, binders: tuple[type, ...]) -> int:
+    own = len(e.limits) if isinstance(e, binders) else 0  # type: ignore[attr-defined]
+    return own + max((nesting(part, binders) for part in e.args), default=0)
 
 
 @cache

@@ -14,7 +14,7 @@ from lawmind_nb.drawing.order import Order, is_negative, primed
 from lawmind_nb.model import Problem, Relation, Values
 from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.series import named_roots
-from lawmind_nb.notation import relation_latex
+from lawmind_nb.notation import domain_latex, relation_latex
 from lawmind_nb.notation.evaluation.terms import Partial
 
 _OPERATORS = {"*": r"\times", "/": r"\div", "^": r"\wedge"}
@@ -55,6 +55,12 @@ def statement_latex(problem: Problem, relation: Relation) -> str:
     if data is None or not data.free_symbols <= known or data.has(Partial):
         return read
     return f"{read.partition(' = ')[0]} = {latex(data, problem)}"
+
+
+def problem_line(problem: Problem) -> str:
+    """The equations, the conditions and the typed ranges, side by side."""
+    relations = (statement_latex(problem, r) for r in (*problem.equations, *problem.conditions))
+    return r",\quad ".join([*relations, *domain_latex(problem)])
 
 
 def values_latex(values: Values) -> str:

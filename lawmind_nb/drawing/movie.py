@@ -10,10 +10,11 @@ import sympy as sp
 
 from lawmind_nb.drawing.characteristics import characteristics, upward_extent
 from lawmind_nb.drawing.curves import is_complex, value_range
+from lawmind_nb.drawing.extents import Settings
 from lawmind_nb.drawing.maps import Plane, colour_range, plane_of
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.numeric import Array, is_real
-from lawmind_nb.drawing.scene import TERMS, Scene, Settings
+from lawmind_nb.drawing.scene import TERMS, Scene
 from lawmind_nb.drawing.text import plain
 
 Json = dict[str, Any]

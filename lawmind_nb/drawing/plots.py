@@ -1,6 +1,5 @@
 """A solution over its data, and as a map. No pyplot: its global state is unsafe in callbacks."""
 
-from dataclasses import dataclass
 from io import BytesIO
 
 import numpy as np
@@ -12,29 +11,17 @@ from matplotlib.patheffects import withStroke
 
 from lawmind_nb.drawing.characteristics import characteristics, upward_extent
 from lawmind_nb.drawing.curves import is_complex, value_range, with_gaps
+from lawmind_nb.drawing.extents import Settings
 from lawmind_nb.drawing.maps import Plane, colour_range, plane_of
 from lawmind_nb.drawing.names import name_text
 from lawmind_nb.drawing.numeric import Array, is_real
-from lawmind_nb.drawing.scene import TERMS, Data, Scene, Settings
+from lawmind_nb.drawing.scene import TERMS, Data, Scene
 from lawmind_nb.drawing.text import number_text, plain
 
 Size = tuple[float, float]
 _POINTS = 801
 _CELLS = 160
-
-
-@dataclass(frozen=True)
-class _Palette:
-    ink: str
-    solution: str
-    imaginary: str
-
-
-_PALETTES = {
-    False: _Palette("#262626", "#0b62b0", "#c75b00"),
-    True: _Palette("#e0e0e0", "#6cb8ff", "#ffb05c"),
-    None: _Palette("#808080", "#2f8fdd", "#e07b00"),  # reads on white and on black
-}
+_INK, _SOLUTION, _IMAGINARY = "#262626", "#0b62b0", "#c75b00"
 
 
 class Picture(Figure):
@@ -46,74 +33,23 @@ class Picture(Figure):
         return buffer.getvalue()
 
 
-def profile_figure(
-    scene: Scene, values: Settings | None = None, dark: bool | None = None, size: Size = (5.4, 3.4)
-) -> Figure:
-    """Each unknown along the first space variable, over its data, with the sliders at `values`."""
-    settings, palette = scene.settings(values), _PALETTES[dark]
-    figure = _figure(scene, size, palette)
-    panels = figure.subplots(len(scene.solution), sharex=True, squeeze=False)[:, 0]
-    for unknown, axes in enumerate(panels):
-        _draw_profile(axes, scene, unknown, settings, palette)
-        axes.set_xlabel(axes.get_xlabel() * (axes is panels[-1]))
-    entries = {
-        label: handle
-        for axes in panels
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    legend = figure.legend(
-        entries.values(),
-        entries,
-        loc="outside upper center",
-        ncols=2 if sum(map(len, entries)) > 7 * size[0] - 6 else 4,
-        frameon=False,
-        labelcolor=palette.ink,
-        borderpad=0,
-        columnspacing=1.2,
-    )
-    for entry in legend.get_texts():
-        entry.set_parse_math(False)
-    return figure
-
-
-def map_figure(
-    scene: Scene, values: Settings | None = None, dark: bool | None = None, size: Size = (5.4, 3.4)
-) -> Figure:
-    """Each unknown over space and time, or over the plane if there are two space variables."""
-    if scene.along is None:
-        return profile_figure(scene, values, dark, size)
-    settings, palette = scene.settings(values), _PALETTES[dark]
-    figure, count = _figure(scene, size, palette), len(scene.solution)
-    columns = min(count, 2)
-    for unknown in range(count):
-        axes = figure.add_subplot(-(-count // columns), columns, unknown + 1)
-        _draw_plane(axes, scene, unknown, settings, palette)
-        axes.set_ylabel(axes.get_ylabel() * (unknown % columns == 0))
-        axes.locator_params(nbins=5 if count == 1 else 2)
-    return figure
-
-
-def _draw_profile(
-    axes: Axes, scene: Scene, unknown: int, settings: dict[sp.Symbol, float], palette: _Palette
-) -> None:
+def _draw_profile(axes: Axes, scene: Scene, unknown: int, settings: dict[sp.Symbol, float]) -> None:
     x, name = (
         np.linspace(*scene.extent(scene.across, settings), _POINTS),
         name_text(scene.problem.unknowns[unknown]),
     )
     curves = [
-        _draw_data(axes, scene, data, x, settings, palette)
-        for data in scene.data
-        if data.unknown == unknown
+        _draw_data(axes, scene, data, x, settings) for data in scene.data if data.unknown == unknown
     ]
     u = _sample(scene, unknown, settings | {scene.across: x})
     label = _at(settings, [v for v in scene.problem.variables if v != scene.across]) or name
     label += f", {settings[TERMS]:.0f} term{'s' * (settings[TERMS] > 1)}" if scene.sums else ""
-    curves += _draw_solution(axes, x, u, scene.solution[unknown], label, palette)
+    curves += _draw_solution(axes, x, u, scene.solution[unknown], label)
     low, high = value_range(curves)
     axes.set(xlim=(x[0], x[-1]), ylim=(low - 0.07 * (high - low), high + 0.07 * (high - low)))
-    style(axes, plain(scene.across), name, palette)
+    style(axes, plain(scene.across), name)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color=palette.ink, alpha=0.15)
+    axes.grid(color=_INK, alpha=0.15)
 
 
 def map_plane(scene: Scene, settings: Settings, cells: int = _CELLS) -> Plane:
@@ -131,9 +67,7 @@ def map_plane(scene: Scene, settings: Settings, cells: int = _CELLS) -> Plane:
     )
 
 
-def _draw_plane(
-    axes: Axes, scene: Scene, unknown: int, settings: dict[sp.Symbol, float], palette: _Palette
-) -> None:
+def _draw_plane(axes: Axes, scene: Scene, unknown: int, settings: dict[sp.Symbol, float]) -> None:
     plane, title = map_plane(scene, settings), name_text(scene.problem.unknowns[unknown])
     grid: dict[sp.Symbol, float | Array] = {**settings, **plane.grid}
     u = plane.pixels(_sample(scene, unknown, grid))
@@ -147,7 +81,7 @@ def _draw_plane(
         d.profile for d in scene.data if d.unknown == unknown and scene.along not in plane.grid
     )
     data = [scene.evaluate(e, grid).real for e in profiles if not e.has(sp.DiracDelta)]
-    draw_map(axes, u.real, colour_range([u.real, *data]), plane, palette)
+    draw_map(axes, u.real, colour_range([u.real, *data]), plane)
     upward = scene.space[1] if scene.space[1:] else scene.along
     if plane.polar is None:
         axes.axhline(settings[upward], color="white", linewidth=2.4)
@@ -165,14 +99,14 @@ def _draw_plane(
         xlim=plane.extent[:2], ylim=upward_extent(scene, settings) if curves else plane.extent[2:]
     )
     title += f" at {held}" * bool(held) + ", and characteristics" * bool(curves)
-    axes.set_title(title, color=palette.ink, fontsize=10, parse_math=False)
+    axes.set_title(title, color=_INK, fontsize=10, parse_math=False)
 
 
 def plot(scene: Scene, values: Settings, kind: str, axes: Axes | None) -> Figure:
     """The profile and the map side by side; or one of them, which may go into a person's axes."""
     if kind not in ("both", "profile", "map"):
         raise ValueError(f'kind must be "both", "profile" or "map", not {kind!r:.40}.')
-    settings, palette = scene.settings(values), _PALETTES[False]
+    settings = scene.settings(values)
     kinds = (
         ["profile", "map"][: 1 + (axes is None and scene.along is not None)]
         if kind == "both"
@@ -182,16 +116,16 @@ def plot(scene: Scene, values: Settings, kind: str, axes: Axes | None) -> Figure
     figure: Figure | None
     if axes is None:
         size = 4.6 * len(kinds), 1 + 2.3 * len(unknowns)
-        figure = _figure(scene, size, palette, "white")
+        figure = _figure(scene, size)
         grid = figure.subplots(len(unknowns), len(kinds), squeeze=False)
     else:
         figure, grid = axes.get_figure(root=True), np.array([[axes]])
     for unknown, row in zip(unknowns, grid, strict=True):
         for name, place in zip(kinds, row, strict=True):
             if name == "map" and scene.along is not None:
-                _draw_plane(place, scene, unknown, settings, palette)
+                _draw_plane(place, scene, unknown, settings)
                 continue
-            _draw_profile(place, scene, unknown, settings, palette)
+            _draw_profile(place, scene, unknown, settings)
             for entry in place.legend(fontsize=9, framealpha=0.7).get_texts():
                 entry.set_parse_math(False)
     assert figure
@@ -205,25 +139,21 @@ def png(figure: Figure, dpi: float = 130, transparent: bool = True) -> bytes:
     return buffer.getvalue()
 
 
-def _figure(scene: Scene, size: Size, palette: _Palette, paper: str = "none") -> Figure:
-    figure = Picture(figsize=size, layout="constrained", facecolor=paper)
+def _figure(scene: Scene, size: Size) -> Figure:
+    figure = Picture(figsize=size, layout="constrained", facecolor="white")
     if scene.notes:
-        figure.supxlabel("\n".join(scene.notes), fontsize=9, color=palette.ink, parse_math=False)
+        figure.supxlabel("\n".join(scene.notes), fontsize=9, color=_INK, parse_math=False)
     return figure
 
 
-def style(axes: Axes, across: str, upward: str, palette: _Palette = _PALETTES[False]) -> None:
+def style(axes: Axes, across: str, upward: str) -> None:
     axes.set_facecolor("none")
-    axes.set_xlabel(
-        across, color=palette.ink, style="italic", size=12, labelpad=1, parse_math=False
-    )
-    axes.set_ylabel(
-        upward, color=palette.ink, style="italic", size=12, labelpad=1, parse_math=False
-    )
-    axes.tick_params(colors=palette.ink)
+    axes.set_xlabel(across, color=_INK, style="italic", size=12, labelpad=1, parse_math=False)
+    axes.set_ylabel(upward, color=_INK, style="italic", size=12, labelpad=1, parse_math=False)
+    axes.tick_params(colors=_INK)
     axes.ticklabel_format(scilimits=(-3, 4), useMathText=True)
     axes.locator_params(nbins=5)
-    axes.spines[:].set_color(palette.ink)
+    axes.spines[:].set_color(_INK)
 
 
 def _at(settings: Settings, variables: list[sp.Symbol]) -> str:
@@ -241,9 +171,7 @@ def _sample(scene: Scene, unknown: int, point: dict[sp.Symbol, float | Array]) -
     return u
 
 
-def _draw_data(
-    axes: Axes, scene: Scene, data: Data, x: Array, settings: Settings, palette: _Palette
-) -> Array:
+def _draw_data(axes: Axes, scene: Scene, data: Data, x: Array, settings: Settings) -> Array:
     label = f"data at {plain(scene.along)} = {plain(data.place)}"
     deltas = data.profile.atoms(sp.DiracDelta)
     for delta in deltas:
@@ -254,7 +182,7 @@ def _draw_data(
                 [0.06, 0.95],
                 "^--",
                 markevery=[1],
-                color=palette.ink,
+                color=_INK,
                 transform=axes.get_xaxis_transform(),
             )
     smooth = data.profile.xreplace(dict.fromkeys(deltas, sp.S.Zero))
@@ -264,25 +192,23 @@ def _draw_data(
     else:
         g = np.where(is_real(g), g, np.nan)
     dashes = ":" if axes.get_legend_handles_labels()[0] else "--"
-    axes.plot(x, with_gaps(g.real), dashes, color=palette.ink, linewidth=1.4, label=label, zorder=3)
+    axes.plot(x, with_gaps(g.real), dashes, color=_INK, linewidth=1.4, label=label, zorder=3)
     return g.real
 
 
-def _draw_solution(
-    axes: Axes, x: Array, u: Array, expression: sp.Expr, label: str, palette: _Palette
-) -> list[Array]:
+def _draw_solution(axes: Axes, x: Array, u: Array, expression: sp.Expr, label: str) -> list[Array]:
     if is_complex(u, expression):
-        axes.plot(x, with_gaps(u.real), color=palette.solution, lw=1.2, label=f"Re at {label}")
-        axes.plot(x, with_gaps(u.imag), "-.", color=palette.imaginary, lw=1.2, label="Im")
-        axes.plot(x, with_gaps(abs(u)), color=palette.ink, lw=2.4, label="modulus")
+        axes.plot(x, with_gaps(u.real), color=_SOLUTION, lw=1.2, label=f"Re at {label}")
+        axes.plot(x, with_gaps(u.imag), "-.", color=_IMAGINARY, lw=1.2, label="Im")
+        axes.plot(x, with_gaps(abs(u)), color=_INK, lw=2.4, label="modulus")
         return [u.real, u.imag, abs(u)]
     real = is_real(u)
     curve = np.where(real, u.real, np.nan)
-    axes.plot(x, with_gaps(curve), color=palette.solution, lw=2.4, label=label)
+    axes.plot(x, with_gaps(curve), color=_SOLUTION, lw=2.4, label=label)
     if not real.all():
         axes.fill_between(
             x, 0, 1, where=~real, transform=axes.get_xaxis_transform(), label="not real",
-            facecolor="none", edgecolor=palette.ink, hatch="//", linewidth=0, alpha=0.35,
+            facecolor="none", edgecolor=_INK, hatch="//", linewidth=0, alpha=0.35,
         )  # fmt: skip
     return [curve]
 
@@ -292,7 +218,6 @@ def draw_map(
     u: Array,
     colours: tuple[float, float, bool],
     plane: Plane,
-    palette: _Palette = _PALETTES[False],
 ) -> None:
     low, high, signed = colours
     image = axes.imshow(
@@ -302,7 +227,7 @@ def draw_map(
     under, over = (u < low).any(), (u > high).any()
     extend = "both" if under and over else "min" if under else "max" if over else "neither"
     bar = axes.figure.colorbar(image, extend=extend, pad=0.03)
-    bar.ax.tick_params(colors=palette.ink)
+    bar.ax.tick_params(colors=_INK)
     bar.ax.ticklabel_format(scilimits=(-3, 4), useMathText=True)
-    bar.ax.spines[:].set_color(palette.ink)
-    style(axes, *plane.labels, palette)
+    bar.ax.spines[:].set_color(_INK)
+    style(axes, *plane.labels)

@@ -12,13 +12,10 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
 
-from lawmind_nb.drawing.integrals import symbols_only
+from lawmind_nb.drawing.integrals import Array, Known, nesting, symbols_only
 from lawmind_nb.model.series import BINDERS, MU, Root
 
-Array = NDArray[Any]
-Known = dict[sp.Basic, Any]
 Scaled = tuple[Any, Any]  # v and s in v exp(s): sinh(n y)/sinh(n) is fine where its parts overflow
 
 # By how many sums and integrals are nested. An integral needs a few nodes for each half wave.
@@ -61,7 +58,7 @@ class Evaluator:
         ).reshape(shape)
 
     def _converged(self, e: sp.Expr, known: Known, axes: int) -> Array:
-        self._depth = min(max(_nesting(e), 1), max(_TERMS))
+        self._depth = min(max(nesting(e, BINDERS), 1), max(_TERMS))
         most, values = _TERMS[self._depth], []
         counts = (
             [self.terms]
@@ -255,10 +252,6 @@ def _special_parts(e: sp.Basic) -> Iterator[sp.Basic]:
         yield e
     else:
         yield from (found for part in e.args for found in _special_parts(part))
-
-
-def _nesting(e: sp.Basic) -> int:
-    return (len(e.limits) if isinstance(e, BINDERS) else 0) + max(map(_nesting, e.args), default=0)
 
 
 def _times(a: Scaled, b: Scaled) -> Scaled:

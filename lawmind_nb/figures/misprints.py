@@ -9,7 +9,7 @@ from lawmind_nb.figures.limits import SECONDS, cut_short
 from lawmind_nb.figures.table import Cell, Formula, Line, Remark, Table
 from lawmind_nb.model import Problem
 from lawmind_nb.notation import read_expression
-from lawmind_nb.result import Verification
+from lawmind_nb.verification import Verification
 
 
 def misprint_table() -> Table:

@@ -18,9 +18,12 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
     return data
 
 
-def read_text(path: str | PathLike[str], fallback: str = "") -> str:
-    """A file's text, from UTF-8, UTF-16 or UTF-32, with Unix line ends and no byte-order mark."""
-    data = read_bytes(path)
+def read_text(path: str | PathLike[str]) -> str:
+    return decoded(read_bytes(path), path)
+
+
+def decoded(data: bytes, path: str | PathLike[str], fallback: str = "") -> str:
+    """From UTF-8, UTF-16 or UTF-32, with Unix line ends and no byte-order mark."""
     encoding = json.detect_encoding(data)
     try:
         text = data.decode(encoding)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from difflib import get_close_matches
@@ -17,6 +17,7 @@ from lawmind_nb.notation.inputs import check_keys
 from lawmind_nb.notation.reading import KEYS
 from lawmind_nb.notation.spans import shorten, whole
 
+Reader = Callable[[Any], Problem]
 FORMAT = "lawmind-problems"
 VERSION = 1
 _LABELS = ("id", "title", "group", "note", "source")
@@ -33,7 +34,7 @@ class Entry:
     group: str = ""
 
 
-def read_problem_file(path: str | PathLike[str]) -> list[Entry]:
+def read_problem_file(path: str | PathLike[str], read: Reader = Problem.from_dict) -> list[Entry]:
     """Every entry, in order. Only a file that is unreadable as a whole raises `ProblemError`."""
     suffix, name = Path(path).suffix.lower(), shorten(Path(path).name)
     items: list[Any]
@@ -46,17 +47,17 @@ def read_problem_file(path: str | PathLike[str]) -> list[Entry]:
             raise ProblemError(f"{name} is empty.")
     else:
         items = _items(_load(path), name)
-    return with_distinct_ids(entry_of(str(n), item) for n, item in enumerate(items, start=1))
+    return with_distinct_ids(entry_of(str(n), item, read) for n, item in enumerate(items, start=1))
 
 
-def entry_of(name: str, item: Any) -> Entry:
+def entry_of(name: str, item: Any, read: Reader) -> Entry:
     """From a dictionary or a sheet's row. It has `name` unless it gives an id."""
     labels = item if isinstance(item, dict) else {}
     if isinstance(item, sheets.Row):
         labels = {key: " ".join(item.all(key)) for key in _LABELS}
     own, title, group = (_label(labels.get(key)) for key in _LABELS[:3])
     try:
-        problem = _problem(item.problem() if isinstance(item, sheets.Row) else item)
+        problem = read(_statement(item.problem() if isinstance(item, sheets.Row) else item))
     except ProblemError as error:
         return Entry(own or name, None, error, title, group)
     return Entry(own or name, problem, None, title, group)
@@ -75,7 +76,7 @@ def _is_json(text: str) -> bool:
     return bool(re.match(r'[\s\[]*\{\s*"', text))
 
 
-class _Object(dict[str, Any]):
+class JsonObject(dict[str, Any]):
     """A JSON object that remembers a repeated key, whose first value would be lost in silence."""
 
     def __init__(self, pairs: list[tuple[str, Any]]) -> None:
@@ -92,7 +93,7 @@ def _load(path: str | PathLike[str]) -> Any:
     if not text.strip():
         raise ProblemError(f"{name} is empty.")
     try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_Object)
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=JsonObject)
     except json.JSONDecodeError as error:
         hint = " In JSON a backslash is written twice." if "escape" in error.msg else ""
         place = whole(name, text).at(error.pos, error.pos + 1)
@@ -123,24 +124,24 @@ def _items(content: Any, name: str) -> list[Any]:
     return items
 
 
-def _problem(item: Any) -> Problem:
+def _statement(item: Any) -> Any:
     if not isinstance(item, dict):
         raise ProblemError('An entry must be an object with "equations" and "conditions".')
     _check_repeats(item)
     if "problem" not in item:
         check_keys(item, (*KEYS, *_LABELS, "problem"))
-        return Problem.from_dict(_without(item, _LABELS))
+        return _without(item, _LABELS)
     # Any other key is the author's own, unless it is a part of the problem that would be lost.
     for key in item:
         if get_close_matches(key, ("equations", "conditions", "parameters"), cutoff=0.8):
             raise ProblemError(f'The key "{shorten(key)}" belongs inside "problem".')
-    return Problem.from_dict(item["problem"])
+    return item["problem"]
 
 
 def _check_repeats(item: dict[str, Any]) -> None:
     inner = item.get("problem", item)
     for value in (item, inner, inner.get("parameters") if isinstance(inner, dict) else None):
-        if isinstance(value, _Object) and value.repeated is not None:
+        if isinstance(value, JsonObject) and value.repeated is not None:
             raise ProblemError(f'The key "{shorten(value.repeated)}" is given twice.')
 
 

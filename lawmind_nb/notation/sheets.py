@@ -12,7 +12,7 @@ from typing import Any
 
 from lawmind_nb.model import ProblemError
 from lawmind_nb.notation import limits
-from lawmind_nb.notation.decoding import read_bytes, read_text
+from lawmind_nb.notation.decoding import decoded, read_bytes
 from lawmind_nb.notation.saving import write_atomically
 from lawmind_nb.notation.spans import shorten
 
@@ -66,10 +66,12 @@ class Row:
 
 def read_sheet(path: str | PathLike[str]) -> list[Row]:
     """The rows under the headings, which a title may precede. A workbook gives every such sheet."""
-    if read_bytes(path).startswith(b"PK\3\4"):
-        rows = [row for table in _workbook(path) for row in _under_headings(table)]
+    if (data := read_bytes(path)).startswith(b"PK\3\4"):
+        rows = [
+            row for table in _workbook(io.BytesIO(data), path) for row in _under_headings(table)
+        ]
     else:
-        text = read_text(path, fallback="cp1252")  # what Excel calls CSV, in the West
+        text = decoded(data, path, fallback="cp1252")  # what Excel calls CSV, in the West
         rows = _under_headings(_split(text, _delimiter(text), path))
     if not rows:
         raise ProblemError(
@@ -128,10 +130,9 @@ def _split(text: str, delimiter: str, path: str | PathLike[str]) -> list[list[st
         raise ProblemError(f"{path}, line {reader.line_num}: this is not CSV ({error}).") from None
 
 
-def _workbook(path: str | PathLike[str]) -> Iterator[list[list[str]]]:
+def _workbook(data: io.BytesIO, path: str | PathLike[str]) -> Iterator[list[list[str]]]:
     import openpyxl  # slow to import
 
-    data = io.BytesIO(read_bytes(path))
     try:
         if sum(part.file_size for part in zipfile.ZipFile(data).infolist()) > 4 * limits.FILE_BYTES:
             raise ValueError("it is too large")

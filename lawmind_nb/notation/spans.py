@@ -67,6 +67,18 @@ def whole(label: str, text: str) -> Span:
     return Span(label, text, 0, len(text))
 
 
+def split_outside_brackets(text: str, marks: str = ",") -> list[str]:
+    """The parts between the marks, but for blank ones."""
+    parts, depth = [""], 0
+    for letter in text:
+        depth += (letter in "([{") - (letter in ")]}")
+        if depth <= 0 and letter in marks:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return [part.strip() for part in parts if part.strip()]
+
+
 def shorten(text: str, length: int = 60) -> str:
     """Text fit to quote in a message."""
     text = _printable(text[: 4 * length]).strip()

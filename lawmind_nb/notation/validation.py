@@ -7,12 +7,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.model import Problem, ProblemError, Relation, Term
+from lawmind_nb.model.pieces import KINKS
 from lawmind_nb.notation.evaluation import algebra
 from lawmind_nb.notation.evaluation.terms import Terms
 from lawmind_nb.notation.names import natural
 from lawmind_nb.notation.spans import Span
 
-_STEPS = (sp.Piecewise, sp.Heaviside, sp.DiracDelta, sp.sign, sp.Abs, sp.Max, sp.Min)
 NO_DERIVATIVE = "there is no derivative of an unknown here. Write one as u_t, du/dt or diff(u, t)."
 
 
@@ -115,7 +115,7 @@ def _contradicts(problem: Problem, first: _Solved, second: _Solved) -> bool:
 def _vanishes(total: sp.Expr) -> bool:
     """Whether a sum is zero in disguise. No sum of distinct monomials is."""
     factors = (factor for summand in total.args for factor in sp.Mul.make_args(summand))
-    if total.has(*_STEPS) or all(factor.as_base_exp()[0].is_Atom for factor in factors):
+    if total.has(*KINKS) or all(factor.as_base_exp()[0].is_Atom for factor in factors):
         return False
     sizes = _relative_sizes(total.args)
     return all(next(sizes, 1) < 1e-35 for _ in range(3))

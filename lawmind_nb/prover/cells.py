@@ -11,6 +11,7 @@ from itertools import combinations, pairwise
 import mpmath
 import sympy as sp
 
+from lawmind_nb.model.pieces import STEPS
 from lawmind_nb.prover.integrals.approach import Approach
 from lawmind_nb.prover.numbers import sign_at, value_at
 from lawmind_nb.prover.polynomials import Undecided
@@ -142,10 +143,10 @@ class Plane:
                 if holds(test):
                     return self._piece(value, point)
             raise Undecided
-        if not u.has(sp.Piecewise, *_STEPS):
+        if not u.has(sp.Piecewise, *STEPS):
             return u
         parts = [self._piece(part, point) for part in u.args]
-        if not isinstance(u, _STEPS):
+        if not isinstance(u, STEPS):
             return u.func(*parts)
         if isinstance(u, sp.Max | sp.Min):
             best = parts[0]
@@ -154,9 +155,6 @@ class Plane:
             return best
         way = sp.S(sign(parts[0]))
         return {sp.Abs: way * parts[0], sp.sign: way, sp.Heaviside: (1 + way) / 2}[u.func]
-
-
-_STEPS = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min)
 
 
 def middle(low: sp.Expr, high: sp.Expr) -> sp.Expr:

@@ -16,6 +16,7 @@ from sympy.core.function import AppliedUndef
 from lawmind_nb.model import Problem, Relation, Solution, Values
 from lawmind_nb.model.boundaries import boundaries
 from lawmind_nb.model.equations import places
+from lawmind_nb.model.pieces import KINKS
 from lawmind_nb.prover.ends import check_ends
 from lawmind_nb.prover.growth import Pace, growth
 from lawmind_nb.prover.lifetime import lifetime
@@ -23,7 +24,7 @@ from lawmind_nb.prover.numbers import Point, sign_at, value_at
 from lawmind_nb.prover.proof import Claim, holds
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.signs import sign_of, statement
-from lawmind_nb.prover.singularities import KINKS, Critical, criticals
+from lawmind_nb.prover.singularities import Critical, criticals
 from lawmind_nb.prover.verdict import Check, Fault
 from lawmind_nb.prover.witnesses import pole_of
 

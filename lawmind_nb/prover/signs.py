@@ -91,9 +91,9 @@ def _constant_ratio(
 
 
 @cache
-def _images(axis: int) -> tuple[sp.Dummy, sp.Dummy]:
+def _images(count: int) -> tuple[tuple[sp.Dummy, sp.Dummy], ...]:
     """A positive and a real symbol for each variable. New ones would miss SymPy's cache."""
-    return sp.Dummy(positive=True), sp.Dummy(real=True)
+    return tuple((sp.Dummy(positive=True), sp.Dummy(real=True)) for _ in range(count))
 
 
 class _Signs:
@@ -103,11 +103,11 @@ class _Signs:
         self._sums = 0
 
     def mapped(self, expression: sp.Expr) -> sp.Expr:
-        places = {}
-        for axis, variable in enumerate(self.setting.variables):
+        places, variables = {}, self.setting.variables
+        for variable, (p, real) in zip(variables, _images(len(variables)), strict=True):
             if not expression.has(variable):
                 continue
-            (low, high), (p, real) = self.setting.domain.ends(variable), _images(axis)
+            low, high = self.setting.domain.ends(variable)
             if low.is_infinite:
                 places[variable] = real if high.is_infinite else high - p
             else:
@@ -279,6 +279,7 @@ class _Signs:
         return None
 
     def _by_discriminant(self, e: sp.Expr) -> Sign | None:
+        found = None
         for symbol in sorted(
             (s for s in e.free_symbols if s.is_Dummy), key=lambda s: s.dummy_index
         ):
@@ -286,8 +287,10 @@ class _Signs:
                 a, b, c = sp.Poly(e, symbol).all_coeffs()
                 gap, lead = self.of(_multiplied_out(4 * a * c - b**2)), self.of(a)
                 if lead.strict and gap.possible and -1 not in gap.possible:
-                    return _combined((gap, lead), lambda a, b: {a * b})
-        return None
+                    found = _combined((gap, lead), lambda a, b: {a * b})
+            if found and found.strict:
+                break
+        return found
 
 
 _QUOTIENTS = {

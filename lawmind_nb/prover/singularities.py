@@ -12,7 +12,6 @@ from lawmind_nb.prover.signs import Sign, sign_of
 # At a pole or a logarithm it is unbounded. At a root it stays finite, and may have a kink.
 # Beyond a logarithm or a root it is complex.
 Kind = Literal["pole", "log", "root"]
-KINKS = (sp.Abs, sp.sign, sp.Heaviside, sp.DiracDelta, sp.Piecewise, sp.Max, sp.Min)
 _PARTS: dict[object, tuple[Kind, Callable[[sp.Expr], sp.Expr]]] = {
     **dict.fromkeys((sp.tan, sp.sec), ("pole", sp.cos)),
     **dict.fromkeys((sp.cot, sp.csc), ("pole", sp.sin)),

@@ -19,13 +19,13 @@ from lawmind_nb.model.equations import (
     places,
 )
 from lawmind_nb.model.implicit import Implicit
+from lawmind_nb.model.pieces import KINKS
 from lawmind_nb.model.series import BINDERS
 from lawmind_nb.prover.checks import prove_zero, solves
 from lawmind_nb.prover.forms import form_of
 from lawmind_nb.prover.null_space import null_solutions
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.signs import sign_of
-from lawmind_nb.prover.singularities import KINKS
 from lawmind_nb.prover.weak import conservation_law
 
 _NOT_KNOWN = "Not known. There are as many conditions as usual."

@@ -14,6 +14,7 @@ from lawmind_nb.model import Problem, Solution, Values
 from lawmind_nb.model.boundaries import boundaries
 from lawmind_nb.model.equations import is_linear
 from lawmind_nb.model.jets import Jets, plain_integral
+from lawmind_nb.model.pieces import KINKS
 from lawmind_nb.prover.cells import Cell, Plane, middle
 from lawmind_nb.prover.integrals.approach import Approach
 from lawmind_nb.prover.integrals.checks import proved
@@ -21,7 +22,6 @@ from lawmind_nb.prover.numbers import value_at
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.proof import Claim, Failure, prove
 from lawmind_nb.prover.setting import Setting
-from lawmind_nb.prover.singularities import KINKS
 from lawmind_nb.prover.verdict import Check
 
 

@@ -80,5 +80,9 @@ class Reduction:
         """What the stages are given once the goals are solved."""
         raise NotImplementedError
 
+    def lower_limit(self, variable: sp.Symbol) -> sp.Symbol:
+        """Of an integral that is left standing: x_0, unless that name is taken."""
+        return next(unused(self.problem, (f"{variable}_{n}" for n in count())))
+
     def fresh_symbols(self, stem: str) -> Iterator[sp.Symbol]:
         return unused(self.problem, (f"{stem}{n}" for n in count(1)))

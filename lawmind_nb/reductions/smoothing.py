@@ -15,6 +15,7 @@ from lawmind_nb.algebra.structure import ROUGH, natural_coordinate, spreads
 from lawmind_nb.algebra.tidy import tidy
 from lawmind_nb.model import Problem, Relation
 from lawmind_nb.model.boundaries import Boundary, data_of
+from lawmind_nb.model.pieces import STEPS, by_cases
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
 
 
@@ -127,12 +128,6 @@ def _bump(z: sp.Expr, width: sp.Symbol) -> sp.Expr:
 
 
 def _by_cases(width: sp.Symbol, e: sp.Expr) -> sp.Expr:
-    if isinstance(e, sp.Max | sp.Min | sp.Piecewise):
-        return e.rewrite(sp.Piecewise)
-    z = e.args[0]
-    if isinstance(e, sp.DiracDelta):
-        return sp.nan if e.args[1:] else _bump(z, width)
-    right, left = {sp.Abs: (z, -z), sp.sign: (1, -1), sp.Heaviside: (1, 0)}.get(
-        e.func, [sp.nan] * 2
-    )
-    return sp.Piecewise((right, z > 0), (left, True))
+    if isinstance(e, sp.DiracDelta) and not e.args[1:]:
+        return _bump(e.args[0], width)
+    return by_cases(e) if isinstance(e, (*STEPS, sp.Piecewise)) else sp.nan

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 import ipywidgets as w
 
-from lawmind_nb.arguments import Given, Keywords, Statement, read_arguments
+from lawmind_nb.arguments import Given, Keywords, Statement, read_in_time
 from lawmind_nb.core.events import Stopped
 from lawmind_nb.model import Problem, ProblemError
 from lawmind_nb.result import Result
@@ -35,7 +35,7 @@ def explore(
     play: bool = True,
     **options: Unpack[Keywords],
 ) -> "Explorer":
-    """Open the live panels, and return at once.
+    """Open the live panels, and return as soon as the problem is read.
 
     Takes the arguments of `solve`, or nothing for the gallery, or a trace or a result to replay.
     With `play=False` it waits at the starting tree.
@@ -52,11 +52,11 @@ def explore(
     explorer = Explorer()
     if problem is None:
         first = gallery.entries()[0]
-        explorer.problem.fill(first.equations, first.conditions, {}, options)
+        explorer.problem.fill(first.equations, first.conditions, {}, options, known=True)
         explorer.edit(True)
         return explorer
     try:
-        explorer.playback.start(*read_arguments(problem, *given, **options), play=play)
+        explorer.playback.start(*read_in_time(problem, *given, **options), play=play)
     except ProblemError as error:
         explorer.problem.fill(*_as_typed(problem, given, options.get("parameters")), options)
         explorer.problem.refuse(str(error))

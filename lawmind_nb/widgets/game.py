@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 import ipywidgets as w
 
-from lawmind_nb.arguments import Given, Statement, read_arguments
+from lawmind_nb.arguments import Given, Statement, read_in_time
+from lawmind_nb.drawing.latex import problem_line
 from lawmind_nb.drawing.markup import text
 from lawmind_nb.game.hints import Hint
 from lawmind_nb.game.match import Match
@@ -33,7 +34,7 @@ def play(
     """
     warm_up()
     statement, *rest = (*_OPENER, *given) if problem is None else (problem, *given)
-    read, options = read_arguments(
+    read, options = read_in_time(
         statement, *rest, parameters=parameters, conditions=conditions, timeout=timeout
     )
     return Game(Match(read, options.conditions, options.timeout))
@@ -154,11 +155,11 @@ class Game(Root):
         self._sentence.value = f'<div class="law-error" role="alert">{text(message)}</div>'
 
     def static_view(self) -> str:
-        from lawmind_nb.widgets.static import statement, tree  # Matplotlib takes a while to load
+        from lawmind_nb.widgets.static import tree  # Matplotlib takes a while to load
 
         turn = self.match.turn
         task = "**Your move.** With a kernel, you grow this tree into the solution yourself."
-        return f"{task}\n\n{statement(turn.problem)}\n\n{tree(turn.forest)}"
+        return f"{task}\n\n$${problem_line(turn.problem)}$$\n\n{tree(turn.forest)}"
 
     def __repr__(self) -> str:
         return "<Your move>"

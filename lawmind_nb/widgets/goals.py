@@ -1,7 +1,7 @@
 """Which goal a step speaks of."""
 
+from lawmind_nb.drawing.latex import problem_line
 from lawmind_nb.drawing.narration import goal_name, goal_place
-from lawmind_nb.notation import domain_latex, relation_latex
 from lawmind_nb.trace.timeline import Frame
 from lawmind_nb.widgets.formulas import formula
 
@@ -13,11 +13,7 @@ def goal_tag(frame: Frame) -> str:
 
 def goal_statement(frame: Frame) -> str:
     """The problem in hand, typeset. A sub-problem is set apart from the user's own."""
-    problem = frame.problem
-    relations = (relation_latex(problem, r) for r in (*problem.equations, *problem.conditions))
-    stated = formula(
-        r",\quad ".join([*relations, *domain_latex(problem)]), largest=1.3, display=False
-    )
+    stated = formula(problem_line(frame.problem), largest=1.3, display=False)
     if not frame.goals:
         return stated
     label = f"<div>{goal_tag(frame)}<small>{goal_place(frame)}</small></div>"

@@ -10,7 +10,8 @@ import traitlets
 
 from lawmind_nb.drawing.movie import movie, script
 from lawmind_nb.drawing.names import name_text
-from lawmind_nb.drawing.scene import SHAPES, TERMS, Scene, Slider
+from lawmind_nb.drawing.scene import TERMS, Scene, Slider
+from lawmind_nb.drawing.stand_ins import SHAPES
 from lawmind_nb.drawing.text import plain
 from lawmind_nb.result import Result
 from lawmind_nb.widgets.host import Host, Root

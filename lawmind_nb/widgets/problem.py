@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as w
 
-from lawmind_nb.arguments import read_arguments
+from lawmind_nb.arguments import read_arguments, read_in_time
 from lawmind_nb.core.events import Started
 from lawmind_nb.core.options import Options
 from lawmind_nb.core.tree import OPERATORS
@@ -31,6 +31,7 @@ class ProblemPanel(Panel):
         self.on_search: Callable[[], None] = lambda: None
         self._started: Started | None = None
         self._filling = False
+        self._last_read: tuple[Problem, Options] | None = None
         shelves = [("All", ""), *((name, name) for name in gallery.categories())]
         self.category = w.Dropdown(options=shelves, description="Gallery")
         self.filter = w.Text(description="Filter", placeholder="heat, u_tt, 27")
@@ -71,10 +72,10 @@ class ProblemPanel(Panel):
     def draw(self, frame: Frame) -> None:
         if frame.started is not self._started:
             self._started = started = frame.started
-            if self._read() != (started.problem, started.options):
+            if self._last_read != (started.problem, started.options):
                 stated = started.problem.to_dict()
                 parts = stated["equations"], stated["conditions"], stated.get("parameters", {})
-                self.fill(*parts, vars(started.options))
+                self.fill(*parts, vars(started.options), known=True)
         if self.playback.error:
             self.refuse(self.playback.error)
 
@@ -84,7 +85,9 @@ class ProblemPanel(Panel):
         conditions: Iterable[object],
         parameters: Mapping[Any, Any],
         options: Mapping[str, Any],
+        known: bool = False,
     ) -> None:
+        """`known` text has been read before, so it need not wait for a worker and a time limit."""
         self._filling = True
         try:
             self.equations.value = "\n".join(map(str, equations))
@@ -94,19 +97,19 @@ class ProblemPanel(Panel):
             for name, default in vars(Options()).items():
                 widget, value = self.options[name], options.get(name, default)
                 if isinstance(widget, w.Dropdown):
-                    known = widget.options
-                    known = list(known.values() if isinstance(known, dict) else known)
-                    widget.value = value if value in known else default
+                    offered = widget.options
+                    offered = list(offered.values() if isinstance(offered, dict) else offered)
+                    widget.value = value if value in offered else default
                 elif isinstance(value, tuple | list):
                     widget.value = (", " if name == "terminals" else " ").join(map(str, value))
                 else:
                     widget.value = str(value).removesuffix(".0")
         finally:
             self._filling = False
-        self._read()
+        self._read(known)
 
     def search(self) -> None:
-        if read := self._read():
+        if read := self._last_read:
             self.playback.start(*read)
             self.on_search()
         elif not self.equations.value.strip():
@@ -127,15 +130,18 @@ class ProblemPanel(Panel):
 
     def _take(self, change: Any) -> None:
         if (entry := change.new) and not self._filling:
-            self.fill(entry.equations, entry.conditions, entry.parameters, entry.options)
+            self.fill(
+                entry.equations, entry.conditions, entry.parameters, entry.options, known=True
+            )
 
     def _edited(self, _: object) -> None:
         if not self._filling:
             self.entries.value = None
             self._read()
 
-    def _read(self) -> tuple[Problem, Options] | None:
+    def _read(self, known: bool = False) -> None:
         """Read the form, and show either the problem or what is wrong with it."""
+        self._last_read = None
         exhaustive = self.options["strategy"].value == "exhaustive"
         options = {name: _number(widget.value) for name, widget in self.options.items()}
         options["closed_form"] = self.options["closed_form"].value
@@ -146,9 +152,9 @@ class ProblemPanel(Panel):
                 del options[name]
         if not self.equations.value.strip():
             self._preview.value = note("Type a problem, or choose one. It is typeset here as read.")
-            return None
+            return
         try:
-            problem, checked = read_arguments(
+            self._last_read = (read_arguments if known else read_in_time)(
                 _split(self.equations.value),
                 _split(self.conditions.value),
                 parameters=_parameters(self.parameters.value),
@@ -156,9 +162,8 @@ class ProblemPanel(Panel):
             )
         except ProblemError as error:
             self.refuse(str(error))
-            return None
-        self._preview.value = _reading(problem)
-        return problem, checked
+            return
+        self._preview.value = _reading(self._last_read[0])
 
 
 def _lines(description: str, example: str) -> Any:

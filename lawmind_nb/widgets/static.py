@@ -5,21 +5,15 @@ from base64 import b64encode
 from matplotlib.figure import Figure
 
 from lawmind_nb.core.tree import Forest, forest_of
-from lawmind_nb.drawing.latex import statement_latex
+from lawmind_nb.drawing.latex import problem_line
 from lawmind_nb.drawing.markup import markdown_text
 from lawmind_nb.drawing.plots import png
 from lawmind_nb.drawing.trees import layout
-from lawmind_nb.model import Problem
 from lawmind_nb.result import Result
 from lawmind_nb.trace import Trace
 from lawmind_nb.trace.timeline import Timeline
 
 _MOST_NODES, _DPI = 60, 80
-
-
-def statement(problem: Problem) -> str:
-    relations = (statement_latex(problem, r) for r in (*problem.equations, *problem.conditions))
-    return "$$" + r",\quad ".join(relations) + "$$"
 
 
 def of_search(trace: Trace) -> str:
@@ -28,7 +22,7 @@ def of_search(trace: Trace) -> str:
         return "The explorer, with its gallery of problems. It needs a running kernel."
     if trace.stopped is None or trace.stopped.solution is None:
         ending = trace.stopped.reason if trace.stopped else "The search had not ended yet."
-        return f"{statement(trace.problem)}\n\n{markdown_text(ending)}"
+        return f"$${problem_line(trace.problem)}$$\n\n{markdown_text(ending)}"
     grown = (
         f.proposed.forest
         for f in Timeline(trace)

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import lawmind_nb as lm
-from lawmind_nb.drawing.plots import map_figure
 from lawmind_nb.drawing.scene import Scene
 
 
@@ -23,7 +22,7 @@ def test_a_lifetime_is_in_the_domain_the_card_and_the_function(focus):
 
 
 def test_a_plot_ends_before_the_blow_up(focus):
-    axes = map_figure(Scene.of(focus.problem, focus.stopped)).axes[0]
+    axes = focus.plot(kind="map").axes[0]
     assert 0.9 < axes.images[0].get_extent()[3] < 1
     assert axes.get_ylim()[1] > 1  # to show where the characteristics cross
 

@@ -3,7 +3,7 @@ import pytest
 import sympy as sp
 
 from lawmind_nb.drawing.numeric import numpy_function
-from lawmind_nb.drawing.plots import map_figure, png, profile_figure
+from lawmind_nb.drawing.plots import plot, png
 from lawmind_nb.drawing.scene import Scene
 from lawmind_nb.model import Problem
 from lawmind_nb.notation import FUNCTIONS, read_expression
@@ -14,6 +14,14 @@ L, T, a, t, x, y = sp.symbols("L T a t x y")
 def scene(equations, conditions, *solution):
     problem = Problem.parse(equations, conditions)
     return Scene(problem, [read_expression(part, problem) for part in solution])
+
+
+def profile_figure(shown, values=None):
+    return plot(shown, values or {}, "profile", None)
+
+
+def map_figure(shown):
+    return plot(shown, {}, "map", None)
 
 
 def curves(figure, panel=0):
@@ -126,6 +134,6 @@ def test_systems_planes_and_slices(statement, upward, sliders):
     shown = scene(*statement)
     assert "".join(slider.symbol.name for slider in shown.sliders) == sliders
     assert len(profile_figure(shown).axes) == len(shown.solution)
-    figure = map_figure(shown, dark=True)
+    figure = map_figure(shown)
     assert figure.axes[0].get_ylabel() == upward
     assert png(figure).startswith(b"\x89PNG")

@@ -97,6 +97,29 @@ def test_deep_nesting_is_read_and_cannot_evade_the_timeout():
     assert not lm.verify(*HEAT, answer=nested, timeout=1)
 
 
+@pytest.fixture
+def endless(starting_with):
+    """Data that a worker never finishes reading."""
+    starting_with("import sympy, time\nsympy.Si.eval = classmethod(lambda *_: time.sleep(1e4))")
+    return "u(x,0) = Si(x)"
+
+
+def test_an_entry_that_cannot_be_read_in_time_stops_no_other(endless, tmp_path):
+    entries = [{"equations": HEAT[0], "conditions": data} for data in (endless, "u(x,0) = 1")]
+    (path := tmp_path / "problems.json").write_text(json.dumps(entries))
+    stuck, other = lm.sweep(path, progress=False, timeout=5)
+    assert stuck["status"] == "refused" and "in time" in stuck["reason"]
+    assert other["status"] == "solved"
+
+
+def test_the_explorer_and_the_game_read_under_the_time_limit(endless):
+    with pytest.raises(lm.ProblemError, match="in time"):
+        lm.play(HEAT[0], endless, timeout=1)
+    explorer = lm.explore(HEAT[0], endless, timeout=1)
+    assert "in time" in explorer.problem._preview.value
+    explorer.close()
+
+
 def test_a_run_that_is_cut_short_warns():
     setting = SECONDS.set(1e-4)
     with pytest.warns(CutShort, match="time limit"):

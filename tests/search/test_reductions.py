@@ -119,3 +119,20 @@ def test_the_core_runs_with_nothing_but_the_prover():
 def test_the_core_is_thin():
     files = Path(core.__file__).parent.glob("*.py")
     assert sum(len(file.read_text("utf-8").splitlines()) for file in files) <= 800
+
+
+@pytest.mark.parametrize(
+    ("text", "answer"),
+    [
+        ("u_t = u_xx; u(x,0) = Heaviside(x - 10)", "1 - erfc((x - 10)/(2*sqrt(t)))/2"),
+        ("u_t = u_xx; u(x,0) = exp(-(x - 20)^2)", "exp(-(x - 20)**2/(4*t + 1))/sqrt(4*t + 1)"),
+        ("u_t + u u_x = u_xx; u(x,0) = 1 - tanh((x - 40)/2)", "tanh(t/2 - x/2 + 20) + 1"),
+    ],
+)
+def test_data_far_from_the_origin_has_the_same_closed_form(text, answer):
+    assert str(trace(text)[-1].solution[0]) == answer
+
+
+def test_no_kernel_is_sought_for_the_goal_of_a_kernel():
+    events = trace("u_t = (1 + x^4) u_xx; u(x,0) = x^3")
+    assert [e.reduction for e in events if isinstance(e, GoalOpened)].count("kernel") == 1

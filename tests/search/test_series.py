@@ -171,3 +171,8 @@ def test_a_box_is_the_product_of_two_rods():
     box = solved("u_t = u_xx + u_yy", f"{sides}; u(x,y,0) = x y")
     rod = solved(HEAT, f"{COLD}; u(x,0) = x").function
     assert box.function(1.0, 2.5, 0.1) == pytest.approx(rod(1.0, 0.1) * rod(2.5, 0.1), rel=1e-7)
+
+
+def test_a_weight_over_odd_numbers_is_written_in_them():
+    u = run(HEAT, "u(x,0) = x^2; u(0,t) = 0; u_x(1,t) = 0").expression
+    assert "(-1)**n*pi*(2*n - 1) + 2" in str(u)

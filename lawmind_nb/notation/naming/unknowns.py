@@ -8,25 +8,13 @@ from itertools import takewhile
 from lawmind_nb.model import ProblemError
 from lawmind_nb.notation.functions import function_named
 from lawmind_nb.notation.names import CARTESIAN, SPATIAL, TIMES, is_letter, letters, natural, stem
-from lawmind_nb.notation.naming.identifiers import LAPLACIANS, runs_into
+from lawmind_nb.notation.naming.identifiers import LAPLACIANS, STRUCTURES, runs_into
 from lawmind_nb.notation.spans import Span
 from lawmind_nb.notation.syntax.nodes import NAMES, Node, following
 from lawmind_nb.notation.syntax.statements import Statement
 
 _SURE_VARIABLES = (*CARTESIAN, *TIMES)
-_NOT_CALLS = (
-    "Piecewise",
-    "piecewise",
-    "If",
-    "Rational",
-    "Power",
-    "Pow",
-    "And",
-    "Or",
-    "Ne",
-    "Eq",
-    "Laplacian",
-)
+_NOT_CALLS = (*STRUCTURES, "And", "Or", "Ne", "Eq", "Laplacian")
 
 
 @dataclass(frozen=True)

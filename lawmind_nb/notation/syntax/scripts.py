@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lawmind_nb.notation import limits
-from lawmind_nb.notation.spans import Span, shorten
+from lawmind_nb.notation.spans import Span, shorten, split_outside_brackets
 
 _CALL = re.compile(r"\b(?:N?DSolve(?:Value)?|p?dsolve)\s*[\[(]")
 _NOISE = re.compile(
@@ -81,7 +81,9 @@ class _Script:
         (system, *others), _ = _arguments(statement, call.end())
         yield self.expanded(system)
         for other in map(self.expanded, others):
-            span = _parts(other[1:-1], ",") if re.match(r"\{\s*\w+\s*,", other) else []
+            span = (
+                split_outside_brackets(other[1:-1], ",") if re.match(r"\{\s*\w+\s*,", other) else []
+            )
             if _HOW_TO_SOLVE.match(other):
                 continue
             if re.match(r"Element|.*(?:∈|\\\[Element)", other):
@@ -150,7 +152,11 @@ def _applied(body: str, formal: list[str], given: list[str]) -> str:
 
 def _put(text: str, names: list[str], values: list[str]) -> str:
     def wrapped(value: str) -> str:
-        listed = re.search("[=<>]", value) or _parts(value, ",")[1:] or value.startswith("Eq(")
+        listed = (
+            re.search("[=<>]", value)
+            or split_outside_brackets(value, ",")[1:]
+            or value.startswith("Eq(")
+        )
         return (
             value if listed or re.fullmatch(r"\w+(?:\([\w, ]*\))?|\{.*\}", value) else f"({value})"
         )
@@ -164,21 +170,10 @@ def _arguments(text: str, start: int) -> tuple[list[str], int]:
     depth, end = 1, start
     while depth and end < len(text):
         depth, end = depth + (text[end] in "([{") - (text[end] in ")]}"), end + 1
-    return _parts(text[start : end - (not depth)], ",") or [""], end
-
-
-def _parts(text: str, marks: str) -> list[str]:
-    parts, depth = [""], 0
-    for letter in text:
-        depth += (letter in "([{") - (letter in ")]}")
-        if depth <= 0 and letter in marks:
-            parts.append("")
-        else:
-            parts[-1] += letter
-    return [part.strip() for part in parts if part.strip()]
+    return split_outside_brackets(text[start : end - (not depth)], ",") or [""], end
 
 
 def _statements(text: str) -> list[str]:
     text = text.replace("import *", "import *;")
     text = re.sub(r"(?<=[-+*/=,^&])[ \t]*\n|\n(?=\s*(?:[-+*/=]|assuming\b))", " ", text)
-    return _parts(re.sub(r"(?<!:):(?=\s|$)(?![^{}]*\})", ";", text), ";\n")
+    return split_outside_brackets(re.sub(r"(?<!:):(?=\s|$)(?![^{}]*\})", ";", text), ";\n")

@@ -12,6 +12,7 @@ from math import lcm
 import sympy as sp
 
 from lawmind_nb.model import Problem, Relation
+from lawmind_nb.model.boundaries import is_finite
 from lawmind_nb.model.series import Root
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.proof import Claim, holds
@@ -69,7 +70,7 @@ class Modewise:
                 modes.separation.fixes(relation) and self._fit(modes, linear) for modes in found
             ):
                 sums.remove(series)
-            elif not _is_finite(relation):
+            elif not is_finite(relation):
                 if not all(self._in_the_limit(problem, linear, t) for t in every_term(series)):
                     raise Undecided
                 sums.remove(series)
@@ -207,10 +208,6 @@ def _renumbered(fact: sp.Basic, j: sp.Symbol, value: sp.Expr) -> sp.Basic:
     outer = dict(zip(sorted(fact.atoms(sp.Dummy) - {j}, key=str), sp.symbols("m l"), strict=False))
     gap = sp.expand_mul((fact.lhs - fact.rhs).xreplace({j: value, **outer}))
     return statement(type(fact), gap)
-
-
-def _is_finite(relation: Relation) -> bool:
-    return not any(place.is_infinite for term in relation.terms for _, place in term.at)
 
 
 def _factor(expansions: list[Expansion], mode: Mode, k: int) -> sp.Expr:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from lawmind_nb.model.pieces import KINKS
 from lawmind_nb.model.series import Root, in_steps
 from lawmind_nb.prover.series.families import Family, Mode, Z
 from lawmind_nb.prover.series.identities import Identities
 from lawmind_nb.prover.series.quadrature import Quadrature, terms_in
-from lawmind_nb.prover.singularities import KINKS
 
 _WAVES = (sp.sin, sp.cos, sp.besselj, sp.legendre)
 

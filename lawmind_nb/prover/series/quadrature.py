@@ -10,13 +10,13 @@ import sympy as sp
 from sympy.simplify.fu import TR8
 
 from lawmind_nb.model.domain import admissible
+from lawmind_nb.model.pieces import STEPS, by_cases
 from lawmind_nb.prover.numbers import sign_at
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.signs import sign_of, statement
 
 _CIRCULAR, _HYPERBOLIC = (sp.sin, sp.cos), (sp.sinh, sp.cosh)
-_STEPS = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min)
 _HIGHEST_POWER, _MOST_ZEROS = 40, 12
 
 
@@ -46,8 +46,8 @@ class Quadrature:
         self, f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr
     ) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
         """The smooth pieces, each with its ends. Just one, if the borders cannot be found."""
-        by_cases = f.replace(lambda e: isinstance(e, _STEPS) and e.has(x), _by_cases)
-        tests = [test for test in by_cases.atoms(sp.Rel) if test.has(x)]
+        cases = f.replace(lambda e: isinstance(e, STEPS) and e.has(x), by_cases)
+        tests = [test for test in cases.atoms(sp.Rel) if test.has(x)]
         try:
             borders = [zero for test in tests for zero in _zeros(test.lhs - test.rhs, x, low, high)]
             inside, values = self._ordered(borders, low, high) if borders else ([], {})
@@ -59,7 +59,7 @@ class Quadrature:
             truths = {t: t.xreplace(middle).xreplace(values or self.setting.values) for t in tests}
             if not all(truth in (sp.true, sp.false) for truth in truths.values()):
                 return [(f, low, high)]
-            found.append((by_cases.xreplace(truths), start, end))
+            found.append((cases.xreplace(truths), start, end))
         return found
 
     def _ordered(
@@ -212,14 +212,6 @@ def _waves(factor: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     if not (known and power.is_Integer and 0 < power <= _HIGHEST_POWER):
         raise NoRule
     return [base] * int(power)
-
-
-def _by_cases(e: sp.Expr) -> sp.Expr:
-    if isinstance(e, sp.Max | sp.Min):
-        return e.rewrite(sp.Piecewise)
-    z = e.args[0]
-    right, left = {sp.Abs: (z, -z), sp.sign: (1, -1), sp.Heaviside: (1, 0)}[e.func]
-    return sp.Piecewise((right, sp.Gt(z, 0, evaluate=False)), (left, True), evaluate=False)
 
 
 def _zeros(z: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> list[sp.Expr]:

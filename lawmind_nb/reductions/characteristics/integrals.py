@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from lawmind_nb.algebra.inverse import cleaned, exponential
-from lawmind_nb.algebra.primitives import plain_root
+from lawmind_nb.algebra.primitives import quadratic_roots
 from lawmind_nb.reductions.characteristics.flow import Base, Field, Flow
 from lawmind_nb.reductions.characteristics.plane import first_integral
 
@@ -83,12 +83,7 @@ def _linear_system(rates: Field, moving: list[sp.Symbol], base: Base) -> Flow | 
         if (degree := sp.degree(factor, z)) > 2:
             return None
         c, b, a = (factor.coeff(z, n) if n else factor.subs(z, 0) for n in range(3))
-        roots = (
-            [-c / b]
-            if degree == 1
-            else [(k * plain_root(b * b - 4 * a * c) - b) / (2 * a) for k in (1, -1)]
-        )
-        for root in roots:
+        for root in [-c / b] if degree == 1 else quadratic_roots(a, b, c):
             for vector in (matrix - root * sp.eye(matrix.rows)).nullspace(simplify=sp.expand):
                 form = sp.expand(sp.numer(sp.together(vector.dot([*block, 1]))))
                 forms += [(sp.expand(root), form)] * bool(form.has(*block))

@@ -176,7 +176,7 @@ class Characteristics(Reduction):
     @cached_property
     def _starts(self) -> dict[sp.Symbol, sp.Symbol]:
         variables = (*self.problem.variables, self._u)
-        return {v: next(unused(self.problem, (f"{v}_{n}" for n in count()))) for v in variables}
+        return {v: self.lower_limit(v) for v in variables}
 
     def _base(self, variable: sp.Symbol) -> sp.Expr:
         if not self.problem.conditions:

@@ -6,13 +6,12 @@ u_t + u_x^2 = 0   has   a x - a^2 t + b,   and   u(x,0) = x^2   makes that   x^2
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 
 import sympy as sp
 
 from lawmind_nb.algebra.inverse import cleaned, isolate
 from lawmind_nb.algebra.primitives import integral
-from lawmind_nb.model import Problem, unused
+from lawmind_nb.model import Problem
 from lawmind_nb.model.boundaries import data_of
 from lawmind_nb.model.implicit import Implicit
 from lawmind_nb.model.jets import Jets
@@ -79,9 +78,6 @@ class CompleteIntegral(Reduction):
             for u in way(e, constant_names(self.problem)):
                 yield Assembly([(u,)], note, tidy=False, constants=with_values(self.problem, u))
 
-    def _base(self, variable: sp.Symbol) -> sp.Symbol:
-        return next(unused(self.problem, (f"{variable}_{n}" for n in count())))
-
     def _plane(self, e: sp.Expr, names: Iterator[sp.Symbol]) -> Iterator[sp.Expr]:
         slopes, height, variables = (
             [next(names) for _ in self.problem.variables],
@@ -120,8 +116,8 @@ class CompleteIntegral(Reduction):
             if not (roots := isolate(groups[v], slopes[v], share - growth * own)):
                 return
             if growth == 0:
-                total += integral(cleaned(roots[0]), v, self._base(v))
-            elif (found := first_integral(cleaned(roots[0]), v, own, self._base)) and (
+                total += integral(cleaned(roots[0]), v, self.lower_limit(v))
+            elif (found := first_integral(cleaned(roots[0]), v, own, self.lower_limit)) and (
                 values := isolate(found, own, next(names))
             ):
                 total += cleaned(values[0])
@@ -143,7 +139,7 @@ class CompleteIntegral(Reduction):
         )
         phase = sp.Add(next(names), *(a * v for v, a in rates.items()))
         for root in isolate(sp.collect(sp.expand(e), slope), slope, sp.S.Zero):
-            level = integral(1 / cleaned(root), u, self._base(u)) if root != 0 else sp.nan
+            level = integral(1 / cleaned(root), u, self.lower_limit(u)) if root != 0 else sp.nan
             yield from map(cleaned, isolate(level, u, phase))
             yield Implicit(u, level, phase)
 

@@ -6,12 +6,12 @@ u_tt = c^2 u_xx   poses   u_t + c u_x = 0   and   u_t - c u_x = 0,   and adds th
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import count, permutations
+from itertools import permutations
 
 import sympy as sp
 
 from lawmind_nb.algebra.inverse import cleaned, isolate
-from lawmind_nb.algebra.primitives import plain_root
+from lawmind_nb.algebra.primitives import plain_root, quadratic_roots
 from lawmind_nb.model import unused
 from lawmind_nb.model.equations import has_constant_coefficients, is_linear
 from lawmind_nb.model.jets import Jets
@@ -89,10 +89,7 @@ class Factoring(Reduction):
 
     @cached_property
     def _starts(self) -> dict[sp.Symbol, sp.Symbol]:
-        return {
-            v: next(unused(self.problem, (f"{v}_{n}" for n in count())))
-            for v in self.problem.variables
-        }
+        return {v: self.lower_limit(v) for v in self.problem.variables}
 
     @cached_property
     def _products(self) -> list[list[Factor]]:
@@ -124,7 +121,7 @@ class Factoring(Reduction):
             lines = [base]
             if sp.degree(base, d) == 2:
                 a, b, c = sp.Poly(base, d).all_coeffs()
-                lines = [d + (b + k * plain_root(b**2 - 4 * a * c)) / (2 * a) for k in (1, -1)]
+                lines = [d + root for root in quadratic_roots(a, -b, c)]
             for line in lines:
                 if not line.is_polynomial(*slots) or sp.Poly(line, *slots).total_degree() > 1:
                     return []

@@ -12,7 +12,7 @@ from lawmind_nb.model.jets import Jets
 from lawmind_nb.prover.series.quadrature import terms_in
 from lawmind_nb.reductions.general.constants import constant_names, with_values
 from lawmind_nb.reductions.general.numbers import System
-from lawmind_nb.reductions.general.trees import Trees
+from lawmind_nb.reductions.general.trees import starting_trees
 from lawmind_nb.reductions.parts import everywhere
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
 
@@ -33,7 +33,7 @@ class UnknownNumbers(Reduction):
         )
 
     def assemble(self, answers: Answers) -> Iterator[Assembly]:
-        for u, kind in Trees(self.problem).all():
+        for u, kind in starting_trees(self.problem):
             note = f"{kind} is tried with unknown numbers in it, and algebra supplied those."
             yield Assembly([(u,)], note, tidy=False, constants=with_values(self.problem, u))
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import sympy as sp
 
 from lawmind_nb.algebra.inverse import cleaned, exponential
-from lawmind_nb.algebra.primitives import integral, joined, plain_root
+from lawmind_nb.algebra.primitives import integral, joined, quadratic_roots
 from lawmind_nb.algebra.tidy import tidy
 from lawmind_nb.model.equations import has_constant_coefficients, is_linear
 from lawmind_nb.model.jets import Jets
@@ -103,7 +103,7 @@ class Echo(Reduction):
         (x, place), t, jets = self._end, self.boundaries[0].variable, Jets(self.problem.variables)
         e, side = jets.of(self.problem.equations[0]), self.problem.domain.side(x, place)
         a, b, c = (e.diff(jets.symbol(*pair)) for pair in ((t, t), (x, t), (x, x)))
-        speeds = [sp.factor((b + k * plain_root(b**2 - 4 * a * c)) / (2 * a)) for k in (1, -1)]
+        speeds = map(sp.factor, quadratic_roots(a, -b, c))
         leaving = [v for v in speeds if sign_at(side * v, dict(self.problem.parameters)) > 0]
         return leaving[0] if len(leaving) == 1 and x != t else None
 

@@ -5,7 +5,7 @@ and gives   the sum of   b(n) exp(-n^2 t) sin(n x),   where b(n) is the data's p
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -95,13 +95,15 @@ class Modes(Reduction):
         quadrature = Quadrature(setting := Setting.of(problem, {}))
         factors = Factors(poser, modes, quadrature)
 
+        @cache
+        def share(e: sp.Expr, mode: Mode, shape: sp.Expr) -> sp.Expr:
+            return coefficient_form(-projection(e, modes, mode, shape, quadrature))
+
         def term(mode: Mode, general: bool = False) -> Asking[sp.Expr]:
             total = sp.S.Zero
             for k, shape in enumerate(mode.shapes):
-                shares = [-projection(e, modes, mode, shape, quadrature) for e in left]
-                factor = yield from factors.of(
-                    mode, k, [coefficient_form(e) for e in shares], general
-                )
+                shares = [share(e, mode, shape) for e in left]
+                factor = yield from factors.of(mode, k, shares, general)
                 total += factor * shape
             return total
 
@@ -119,6 +121,6 @@ class Modes(Reduction):
             special.append((yield from term(mode)))
         pieces = [base, *special, *summed(general, n, terms, singular, problem.variables)]
         pieces = [piece for piece in pieces if piece != 0]
-        self._workings = list(workings(poser, modes, n, left, quadrature))
+        self._workings = list(workings(poser, modes, n, left, share))
         self._supplied = poser.supplied
         self._pieces = [(piece,) for piece in pieces or [sp.S.Zero]]

@@ -24,9 +24,21 @@ def coefficient_form(e: sp.Expr) -> sp.Expr:
         e = in_two_orders(e, min(orders), root) if orders else e
         e = e.xreplace({root.equation.xreplace({MU: root}): sp.S.Zero})
     names: dict[sp.Expr, sp.Symbol] = {}
-    plain = _with_symbols(e, names)
-    factored = sp.factor(plain).xreplace({name: part for part, name in names.items()})
+    plain = _in_its_divisor(sp.factor(_with_symbols(e, names)))
+    factored = plain.xreplace({name: part for part, name in names.items()})
     return _with_one_sign(factored if length(factored) <= 1.3 * length(e) + 2 else e)
+
+
+def _in_its_divisor(e: sp.Expr) -> sp.Expr:
+    """Over a power of 2n - 1, the numerator is written in powers of 2n - 1 too."""
+    for base in (f.base for f in sp.Mul.make_args(e) if f.is_Pow and f.exp.is_negative):
+        offset, rest = base.as_coeff_Add()
+        stride, n = rest.as_coeff_Mul()
+        if offset and n.is_Symbol and n.is_integer:
+            k = sp.Dummy()
+            other = sp.factor(e.xreplace({n: (k - offset) / stride}))
+            return other.xreplace({k: base}) if length(other) < length(e.xreplace({base: k})) else e
+    return e
 
 
 def _with_symbols(e: sp.Expr, names: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
