@@ -149,23 +149,31 @@ class Growth(Generic[Found]):
         return {int(n): np.zeros(_ORDERS, complex) for n in indices}
 
     def system(self, series: Series, step: int) -> System:
-        # Work is counted, not timed, so that the same input gives the same trace.
-        order = max(step, 0) + 2
-        self.work -= (
-            1 + (self._nodes + self._calls * order) * self._width * order**2 / _PRODUCTS_A_UNIT
-        )
+        self._charge(step)
         thetas = {self.slots[n]: theta for n, theta in series.items()}
         system = self.law.system(thetas, step, self.owners, self.directions)
         system.matrix[:, step + self._depths < self._lowest] = 0
         return system
 
-    def grow(self, branch: Branch) -> Trials[Found]:
-        """Add order after order, until the series can be read or an order has no solution."""
+    def _charge(self, step: int) -> None:
+        """Work is counted, not timed, so that the same input gives the same trace."""
+        order = max(step, 0) + 2
+        products = (self._nodes + self._calls * order) * self._width * order**2
+        self.work -= 1 + products / _PRODUCTS_A_UNIT
+
+    def grow(self, branch: Branch, known: Balanced | None = None) -> Trials[Found]:
+        """Add order after order, until the series can be read or an order has no solution.
+
+        A slot that has only just joined changes nothing yet, so the first system may be `known`.
+        """
         series = {n: theta.copy() for n, theta in branch.series.items()}
         moving, step, least_size = branch.moving, branch.step, branch.least_size
         last = max(step, 0)
         while step - last <= self.patience and step < _LAST_STEP and self.work > 0:
-            if (system := balance(self.system(series, step))) is None:
+            if known:
+                self._charge(step)
+            system, known = known or balance(self.system(series, step)), None
+            if system is None:
                 break
             size = max(system.size, least_size)
             change = _within(system.matrix[:, moving], system.target, NOISE * size)
@@ -176,8 +184,8 @@ class Growth(Generic[Found]):
                 if value:
                     series[n][step + self._depths[n]] += value * system.columns[n]
             if step - last in _LOOKS:
-                known = {self.slots[n]: c[: step + self._depths[n] + 1] for n, c in series.items()}
-                found = self.read({slot: c for slot, c in known.items() if c.any()})
+                thetas = {self.slots[n]: c[: step + self._depths[n] + 1] for n, c in series.items()}
+                found = self.read({slot: c for slot, c in thetas.items() if c.any()})
                 self.work -= len(series) * (step - last) ** 2 / 8
                 if found is not None:
                     self.patience = step - last  # a rival that needs more orders is no simpler
@@ -225,9 +233,8 @@ class Growth(Generic[Found]):
         self.work -= system.matrix.size / _ENTRIES_A_UNIT
         sets = spanning_sets(system.matrix, system.target, noise, branch.moving)
         for added in islice(sets, _FIRST_SETS if first else _LATER_SETS):
-            for tried, found in self.grow(
-                replace(branch, series=branch.series | self.start(added))
-            ):
+            wider = replace(branch, series=branch.series | self.start(added))
+            for tried, found in self.grow(wider, system):
                 if first or found is not None:
                     yield tried, found
                 if found is not None and not first:

@@ -45,7 +45,7 @@ class Use:
     factor: Tree  # the first Taylor coefficient of d(residual)/d(leaf) that does not vanish
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Row:
     """A relation, made ready for numbers."""
 
@@ -169,10 +169,15 @@ class Law:
             u.weight == 1 == max(self.depths) and Tree(u.leaf) in u.factor.walk() for u in uses
         )
         self._leaves: dict[int, tuple[dict[sp.Symbol, Array], ...]] = {}
+        self._columns: dict[Row, tuple[Array, Array]] = {}
         self._memos: dict[int, dict[Tree, Array]] = {}
 
+    @cached_property
+    def _roots(self) -> list[int]:
+        return roots(self.forest)
+
     def unknown_at(self, slot: Slot) -> int:
-        return sum(root <= slot.positions[0] for root in roots(self.forest)) - 1
+        return sum(root <= slot.positions[0] for root in self._roots) - 1
 
     def leaves(self, order: int) -> tuple[dict[sp.Symbol, Array], ...]:
         """The symbols' jets: at the points, and over all the blocks."""
@@ -198,7 +203,10 @@ class Law:
 
     def _value(self, tree: Tree, order: int) -> Array:
         leaves = self.leaves(order)[1]
-        return Algebra(self.monomials, order).evaluate(tree, leaves, self._memos[order])
+        if (value := self._memos[order].get(tree)) is None:
+            value = Algebra(self.monomials, order).evaluate(tree, leaves, self._memos[order])
+            self._memos[order][tree] = value
+        return value
 
     def jets(self, thetas: Thetas, order: int) -> list[Array]:
         """Each unknown, with the slots moving."""
@@ -226,7 +234,7 @@ class Law:
                 value = algebra.apply(slot.operator, [value, move])
             return value
 
-        return [visit(*pair) for pair in zip(roots(self.forest), self.forest, strict=True)]
+        return [visit(*pair) for pair in zip(self._roots, self.forest, strict=True)]
 
     def _read(self, jet: Array, use: Use) -> Array:
         """A term's share of a jet, or of a stack of them along the second axis."""
@@ -276,10 +284,13 @@ class Law:
             adjoints[position] = adjoint, self._value(node, 0)
             parts = [self._value(child, 0) for child in node.children]
             for index, (below, child) in enumerate(children(position, node)):
-                slope = algebra.partial(node.head, parts, index)
-                visit(below, child, algebra.multiply(adjoint, slope))
+                if node.head == "+":
+                    visit(below, child, adjoint)
+                else:
+                    slope = algebra.partial(node.head, parts, index)
+                    visit(below, child, algebra.multiply(adjoint, slope))
 
-        for root, tree in zip(roots(self.forest), self.forest, strict=True):
+        for root, tree in zip(self._roots, self.forest, strict=True):
             visit(root, tree, ONE)
         shape = len(self.monomials), len(slots), self.count * len(self.blocks)
         total, magnitude = np.zeros(shape, complex), np.zeros(shape)
@@ -306,17 +317,13 @@ class Law:
             order = step + lag
             if order < 0 or (row.initial and order):
                 continue
-            matrix = np.zeros((self.count, len(owners)), complex)
-            magnitude = np.zeros(matrix.shape)
-            leaves = self._bind(row, jets, 0)
-            for use in row.uses:
-                index = step + self.depths[use.term.unknown]
-                if index - order == use.weight:
-                    factor = univariate(0).evaluate(use.factor, leaves, {})[0].T
-                    factor = factor * (owners == use.term.unknown) * perm(index, use.order)
-                    matrix += factor * self._read(directions[0], use).T
-                    magnitude += abs(factor) * self._read(directions[1], use).T
-            blocks.append((matrix, magnitude, *self._residual(row, jets, order)))
+            # Off the origin of a coefficient or a constant, every step has the same columns.
+            steady = not self.marches and step > 0
+            if not steady or (columns := self._columns.get(row)) is None:
+                columns = self._columns_of(row, jets, step, order, owners, directions)
+                if steady:
+                    self._columns[row] = columns
+            blocks.append((*columns, *self._residual(row, jets, order)))
         if not blocks:
             none = np.zeros((0, len(owners)))
             return System(none, none, none[:, 0], none[:, 0])
@@ -325,6 +332,27 @@ class Law:
             matrix, residual = (np.concatenate([a.real, a.imag]) for a in (matrix, residual))
             magnitude, scale = (np.concatenate([a, a]) for a in (magnitude, scale))
         return System(matrix, magnitude, residual, scale)
+
+    def _columns_of(
+        self,
+        row: Row,
+        jets: Sequence[Array],
+        step: int,
+        order: int,
+        owners: Array,
+        directions: tuple[Array, Array],
+    ) -> tuple[Array, Array]:
+        matrix = np.zeros((self.count, len(owners)), complex)
+        magnitude = np.zeros(matrix.shape)
+        leaves = self._bind(row, jets, 0)
+        for use in row.uses:
+            index = step + self.depths[use.term.unknown]
+            if index - order == use.weight:
+                factor = univariate(0).evaluate(use.factor, leaves, {})[0].T
+                factor = factor * (owners == use.term.unknown) * perm(index, use.order)
+                matrix += factor * self._read(directions[0], use).T
+                magnitude += abs(factor) * self._read(directions[1], use).T
+        return matrix, magnitude
 
 
 def _tiled(values: Array, copies: int) -> Array:

@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 import sympy as sp
 
-from lawmind_nb.algebra.tidy import absorb, polish, total_length
+from lawmind_nb.algebra.tidy import absorb, polish, tidy, total_length
 from lawmind_nb.core.events import Pruned
 from lawmind_nb.core.stage import TOLERANCE, Candidate, Offers, Screen, Stage
-from lawmind_nb.core.tree import Forest, Insertion, Reading, forest_of, insert, roots
+from lawmind_nb.core.tree import Forest, Insertion, Reading, Tree, forest_of, insert, roots
 from lawmind_nb.guided.growth import Branch, Growth, balance
 from lawmind_nb.guided.law import Law, Thetas, needs_real
 from lawmind_nb.guided.numbers import Numbers, Unrecognised
@@ -207,7 +207,7 @@ class _Pool:
             candidate = Candidate(insertions, insert(self.forest, insertions), self.constants)
             if _plausible(self.stage, self.screen, candidate):
                 problem, trees = self.stage.state.problem, candidate.forest
-                solution = polish((tree.expression for tree in trees), dict(problem.parameters))
+                solution = polish(map(_tidy_inside, trees), dict(problem.parameters))
                 solution, constants = absorb(solution, self.constants)
                 if self.stage.kind != "constant" or self.screen.widens(
                     forest_of(solution), constants
@@ -253,6 +253,15 @@ class _Pool:
         return next(
             n.children[0].expression for n in marked if n.children[1].head == marker.terminal
         )
+
+
+def _tidy_inside(tree: Tree) -> sp.Expr:
+    """SymPy is slow to build a function's value, so that waits until its argument is tidy."""
+    if not tree.marked or not tree.children:
+        return tree.expression
+    parts = map(_tidy_inside, tree.children)
+    leaves = parts if isinstance(tree.head, str) else map(tidy, parts)
+    return Tree(tree.head, tuple(map(Tree, leaves))).expression
 
 
 def _exponentiated(series: Array) -> Array:

@@ -50,7 +50,7 @@ def add(a: Array, b: Array) -> Array:
     return total
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Algebra:
     monomials: Monomials  # closed under division, the constant first
     order: int  # the highest power of the stage's symbol
@@ -72,8 +72,9 @@ class Algebra:
             return constant(terms[0])
         step = a.copy()
         step[0, 0] = 0
-        total = constant(terms[-1])
-        for term in terms[-2::-1]:
+        total: Array = terms[-1] * step
+        total[0, 0] += terms[-2]
+        for term in terms[-3::-1]:
             total = self.multiply(total, step)
             total[0, 0] += term
         return total

@@ -18,6 +18,7 @@ _DIGITS = 40
 _MAX_DIGITS = 600
 _MAX_ARGUMENT = 10**15  # mpmath's time grows without bound with some functions' arguments
 _MOST_TERMS, _QUIET = 80, 12  # of a sum; and how many in a row must be too small to matter
+_NO_VALUE = (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence)
 _FUNCTIONS = {
     "Abs": mpmath.fabs,
     "conjugate": mpmath.conj,
@@ -38,6 +39,20 @@ def sign_at(expression: sp.Expr, point: Point) -> int:
     return int(mpmath.sign(value)) if isinstance(value, mpmath.mpf) else 0
 
 
+def likely_sign_at(expression: sp.Expr, point: Point) -> int:
+    """Like `sign_at`, from one run. It may only decide whether a proof is worth trying."""
+    if expression.has(AppliedUndef):
+        return sign_at(expression, point)
+    try:
+        with mpmath.workdps(_DIGITS):
+            run = _Run(point, _DIGITS - 10, 1)
+            value = run.value(expression)
+            noise = run.doubt * max(abs(run.known[term]) for term in sp.Add.make_args(expression))
+    except _NO_VALUE:
+        return 0
+    return int(mpmath.sign(value)) if isinstance(value, mpmath.mpf) and abs(value) > noise else 0
+
+
 def value_at(expression: sp.Expr, point: Point) -> Any:
     """The value, or None if it is undefined or cannot be told from zero.
 
@@ -55,7 +70,7 @@ def value_at(expression: sp.Expr, point: Point) -> Any:
         with mpmath.workdps(digits + 10):
             first, second = (_Run(point, digits, seed).value(expression) for seed in (1, 2))
             return first if abs(first - second) < abs(first) * 1e-12 else None
-    except (ArithmeticError, TypeError, ValueError, mpmath.libmp.NoConvergence):
+    except _NO_VALUE:
         return None
 
 
@@ -76,7 +91,7 @@ class _Run:
             if not mpmath.isfinite(value):
                 raise ArithmeticError
             # Noise must not choose the side of a branch cut.
-            if abs(value.imag) <= abs(value.real) * self.doubt:
+            if not value.imag or abs(value.imag) <= abs(value.real) * self.doubt:
                 value = value.real
             elif abs(value.real) <= abs(value.imag) * self.doubt:
                 value = mpmath.mpc(0, value.imag)
