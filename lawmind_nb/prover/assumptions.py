@@ -30,7 +30,7 @@ def readable(
         sign = sign_of(divisor, setting)
         if not (sign.strict and sign.assumed <= facts):
             facts.add(statement(sp.Ne, divisor))
-    return tuple(sorted(facts, key=str))
+    return tuple(sorted(facts - {sp.true}, key=str))
 
 
 def _divisors(e: sp.Basic, setting: Setting) -> Iterator[sp.Expr]:

@@ -1,6 +1,7 @@
 """How fast an expression grows as a variable nears a place."""
 
 from enum import IntEnum
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,8 +10,8 @@ import sympy as sp
 from lawmind_nb.prover.branches import Split
 from lawmind_nb.prover.limits import SMALL, Unbounded
 from lawmind_nb.prover.numbers import Point, value_at
-from lawmind_nb.prover.polynomials import Finer, Singular, Undecided
-from lawmind_nb.prover.proof import UNIT, algebra_for
+from lawmind_nb.prover.polynomials import Singular, Undecided
+from lawmind_nb.prover.proof import algebra_for, refining
 from lawmind_nb.prover.setting import Setting
 
 _MOST_REGIONS = 12
@@ -36,18 +37,22 @@ def growth(e: sp.Expr, setting: Setting, variable: sp.Symbol, place: sp.Expr) ->
         return Growth(Pace.BOUNDED)
     side = setting.domain.side(variable, place)
     near = -side / SMALL if place.is_infinite else place + side * SMALL
+
+    def within(region: tuple[sp.Expr, ...], unit: int) -> Growth:
+        algebra = algebra_for(setting, unit, True, False, region)
+        pace, sure = algebra.pace(algebra.convert(e, {variable: algebra.convert(near, {})}))
+        return Growth(Pace(pace), frozenset(algebra.used), sure)
+
     found: list[Growth] = []
     regions: list[tuple[sp.Expr, ...]] = [()]
     for region in regions:
         try:
-            algebra = algebra_for(setting, UNIT, True, False, region)
-            pace, sure = algebra.pace(algebra.convert(e, {variable: algebra.convert(near, {})}))
-            found.append(Growth(Pace(pace), frozenset(algebra.used), sure))
+            found.append(refining(partial(within, region)))
         except Split as split:
             if len(regions) > _MOST_REGIONS or split.args[0] in region:
                 return Growth(Pace.UNKNOWN)
             regions += [(*region, split.args[0]), (*region, -split.args[0])]
-        except (Undecided, Singular, Unbounded, Finer, RecursionError):
+        except (Undecided, Singular, Unbounded, RecursionError):
             return Growth(Pace.UNKNOWN)
     assumed = frozenset().union(*(each.assumed for each in found))
     return Growth(max(each.pace for each in found), assumed, any(each.sure for each in found))
@@ -73,8 +78,12 @@ def seen_to_grow(
 
 def limit(e: sp.Expr, setting: Setting) -> tuple[sp.Expr, set[sp.Basic]]:
     """As SMALL goes to 0, and what that assumes. Raises `Undecided` if there is no finite one."""
-    try:
-        algebra = algebra_for(setting, UNIT, True, False, ())
+
+    def taken(unit: int) -> tuple[sp.Expr, set[sp.Basic]]:
+        algebra = algebra_for(setting, unit, True, False, ())
         return algebra.export(algebra.limit(algebra.convert(e, {}))).doit(), algebra.used
-    except (Split, Singular, Unbounded, Finer, RecursionError):
+
+    try:
+        return refining(taken)
+    except (Split, Singular, Unbounded, RecursionError):
         raise Undecided from None

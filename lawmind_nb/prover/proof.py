@@ -1,9 +1,10 @@
 """Prove one relation: region by region away from the jumps, and then on the jumps."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from math import comb
+from typing import TypeVar
 
 import sympy as sp
 
@@ -16,7 +17,9 @@ from lawmind_nb.prover.polynomials import Finer, Poly, Singular, Undecided, add,
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.singularities import criticals
 
-UNIT = 2**8 * 3**4 * 5**4 * 7**2
+T = TypeVar("T")
+
+_UNIT = 2**8 * 3**4 * 5**4 * 7**2
 _MAX_RESTARTS = 40
 _MAX_REGIONS = 200
 _BETWEEN = sp.Dummy("sign")
@@ -43,25 +46,41 @@ class Claim:
 
 def prove(claim: Claim) -> set[sp.Basic]:
     """The assumptions of a proof, which is first tried with none. Raises `Failure`."""
-    unit, assuming = UNIT, False
+    assuming = False
+
+    def attempted(unit: int) -> set[sp.Basic]:
+        nonlocal assuming
+        while True:
+            attempt = _Attempt(claim, unit, assuming)
+            try:
+                attempt.run()
+                return {assumption for algebra in attempt.algebras for assumption in algebra.used}
+            except (Failure, Split, Undecided, RecursionError) as failure:
+                if assuming or not any(algebra.wanted_more for algebra in attempt.algebras):
+                    failure = failure if isinstance(failure, Failure) else Failure()
+                    # A witness holds only under what was assumed on the way to it.
+                    used = (fact for algebra in attempt.algebras for fact in algebra.used)
+                    failure.region += tuple(
+                        f.gts - f.lts for f in sorted(used, key=str) if isinstance(f, sp.Gt | sp.Lt)
+                    )
+                    raise failure from None
+                assuming = True
+
+    try:
+        return refining(attempted)
+    except Undecided:
+        raise Failure from None
+
+
+def refining(work: Callable[[int], T]) -> T:
+    """Work that starts again whenever an exponent needs a finer unit, as in exp(t/121)."""
+    unit = _UNIT
     for _ in range(_MAX_RESTARTS):
-        attempt = _Attempt(claim, unit, assuming)
         try:
-            attempt.run()
-            return {assumption for algebra in attempt.algebras for assumption in algebra.used}
+            return work(unit)
         except Finer as finer:
             unit *= finer.args[0]
-        except (Failure, Split, Undecided, RecursionError) as failure:
-            if assuming or not any(algebra.wanted_more for algebra in attempt.algebras):
-                failure = failure if isinstance(failure, Failure) else Failure()
-                # A witness holds only under what was assumed on the way to it.
-                used = (fact for algebra in attempt.algebras for fact in algebra.used)
-                failure.region += tuple(
-                    f.gts - f.lts for f in sorted(used, key=str) if isinstance(f, sp.Gt | sp.Lt)
-                )
-                raise failure from None
-            assuming = True
-    raise Failure
+    raise Undecided
 
 
 def holds(claim: Claim) -> bool:

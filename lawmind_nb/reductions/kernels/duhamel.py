@@ -16,6 +16,8 @@ from lawmind_nb.model.equations import factor_of, is_linear, order_in
 from lawmind_nb.model.jets import Jets
 from lawmind_nb.model.series import in_steps
 from lawmind_nb.prover import residual
+from lawmind_nb.prover.cells import Cell
+from lawmind_nb.reductions.kernels.gaussians import against
 from lawmind_nb.reductions.parts import everywhere
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
 
@@ -70,6 +72,11 @@ class Duhamel(Reduction):
         yield Assembly(answers, "The effects are integrated over time.", tidy=False)
 
 
+def _spread(body: sp.Expr, s: sp.Symbol, high: sp.Expr) -> sp.Expr:
+    """A kernel against a source that is a Gaussian in space, if that is what this is."""
+    return cleaned(against([body], s, [Cell(-sp.oo, high, sp.S.One)]))
+
+
 def _over_time(u: sp.Expr, tau: sp.Symbol, start: sp.Expr, t: sp.Symbol) -> sp.Expr:
     weight, inner = u.as_independent(sp.Integral, as_Add=False)
     if isinstance(inner, sp.Integral) and not inner.limits[1:]:
@@ -82,6 +89,8 @@ def _over_time(u: sp.Expr, tau: sp.Symbol, start: sp.Expr, t: sp.Symbol) -> sp.E
                 if low.is_infinite
                 else sp.nan
             )
+        elif low.is_infinite and not (spread := _spread(weight * body, s, high)).has(sp.Integral):
+            u = spread
         elif (
             low.is_infinite
             or high.is_infinite

@@ -46,7 +46,7 @@ def _closed(
 
 
 def _gauss(peak: Peak, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
-    y, width = sp.Dummy(), _root(peak.width)
+    y, width = sp.Dummy(), _root(_in_two_roots(peak.width))
     if not peak.weight.is_polynomial(peak.z) or sp.degree(peak.weight, peak.z) > _HIGHEST_POWER:
         return None
     ends = [e if e.is_infinite else sp.expand(e - peak.centre) / width for e in (low, high)]
@@ -115,3 +115,10 @@ def _root(e: sp.Expr) -> sp.Expr:
         return sp.Mul(*(b ** (n * root.exp) for b, n in even)) * inside**root.exp
 
     return e.replace(lambda p: p.is_Pow and p.exp.is_Rational and p.exp.q == 2, outside)
+
+
+def _in_two_roots(width: sp.Expr) -> sp.Expr:
+    """sqrt(t/(4t + 1)) as a quotient, so that its top cancels against the kernel's sqrt(t)."""
+    number, square = (width**2).as_coeff_Mul()
+    above, below = sp.fraction(square)
+    return sp.sqrt(number * above) / sp.sqrt(below) if below.is_Add else width

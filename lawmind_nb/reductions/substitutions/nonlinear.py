@@ -283,5 +283,11 @@ def hyperbolic(e: sp.Expr) -> sp.Expr:
             total += weight * shape
         elif shape in terms:
             other, z = terms.pop(sp.exp(sp.expand(-shape.args[0])), 0), shape.args[0]
+            # A shift stays inside: cosh(x - 20), and not a multiple of exp(20).
+            (a, up), (b, down) = (
+                sp.S(w).as_independent(sp.exp, sp.E, as_Add=False) for w in (weight, other)
+            )
+            if b and {up.as_base_exp()[0], down.as_base_exp()[0]} == {sp.E} and up * down == 1:
+                weight, other, z = a, b, z + up.as_base_exp()[1]
             total += (weight + other) * sp.cosh(z) + (weight - other) * sp.sinh(z)
     return total
