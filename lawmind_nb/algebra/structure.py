@@ -10,7 +10,7 @@ from lawmind_nb.model.boundaries import Boundary
 from lawmind_nb.model.pieces import KINKS
 
 ROUGH = (*KINKS, sp.floor)
-_LONG_FRACTION = 500  # numerator times denominator
+LONG_FRACTION = 500  # numerator times denominator
 
 
 def coefficient_shapes(problem: Problem, space: Collection[sp.Symbol]) -> list[sp.Expr]:
@@ -52,6 +52,6 @@ def rough_parts(problem: Problem) -> list[sp.Expr]:
     return list(dict.fromkeys(part for c in problem.conditions for part in within(c.residual)))
 
 
-def is_awkward(number: sp.Expr) -> bool:
+def is_awkward(number: sp.Expr, longest: int = LONG_FRACTION) -> bool:
     """A fraction too long to be read back from a float once it is mixed with others."""
-    return bool(number.is_Rational and abs(number.p) * number.q > _LONG_FRACTION)
+    return bool(number.is_Rational and abs(number.p) * number.q > longest)

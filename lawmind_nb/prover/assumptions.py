@@ -15,7 +15,7 @@ def readable(
     used: Iterable[sp.Basic], problem: Problem, solution: Solution, setting: Setting
 ) -> tuple[sp.Basic, ...]:
     """The facts that were used, and that no constant by which the answer divides is zero."""
-    facts = {real_form(fact) for fact in used if not isinstance(fact, sp.Ne)}
+    facts = {_plain(real_form(fact), setting) for fact in used if not isinstance(fact, sp.Ne)}
     given = sp.Tuple(*(r.residual for r in (*problem.equations, *problem.conditions)))
     if divisors := set(_divisors(sp.Tuple(*solution), setting)):
         divisors -= set(_divisors(given, setting))
@@ -28,9 +28,19 @@ def readable(
             divisors.add(gap)
     for divisor in divisors:
         sign = sign_of(divisor, setting)
-        if not (sign.strict and sign.assumed <= facts):
+        signed = facts & {statement(sp.Gt, divisor), statement(sp.Gt, -divisor)}
+        if not (signed or (sign.strict and sign.assumed <= facts)):
             facts.add(statement(sp.Ne, divisor))
     return tuple(sorted(facts - {sp.true}, key=str))
+
+
+def _plain(fact: sp.Basic, setting: Setting) -> sp.Basic:
+    """5 L < 10 L and 2 L + 1 > 1 as L > 0."""
+    if isinstance(fact, sp.Gt | sp.Lt) and not fact.has(*setting.variables):
+        number, rest = (fact.gts - fact.lts).as_coeff_Mul()
+        if rest.is_Symbol:
+            return statement(sp.Gt, sp.sign(number) * rest)
+    return fact
 
 
 def _divisors(e: sp.Basic, setting: Setting) -> Iterator[sp.Expr]:

@@ -8,7 +8,8 @@ from sympy.core.function import AppliedUndef
 
 from lawmind_nb.model import Problem, Solution
 from lawmind_nb.model.boundaries import boundaries
-from lawmind_nb.model.equations import places
+from lawmind_nb.model.equations import order_in, places
+from lawmind_nb.model.inference import is_centre
 from lawmind_nb.prover.growth import Pace, growth, seen_to_grow
 from lawmind_nb.prover.proof import Claim, holds
 from lawmind_nb.prover.setting import Setting
@@ -79,7 +80,7 @@ class _Ends:
         """Growth is allowed as far as the data forces it, if no part of it could be left out."""
         u = self.solution[index]
         found = growth(_without_profiles(u), self.setting, *end)
-        if found.pace != Pace.BOUNDED and found.pace <= self._forced(end):
+        if found.pace != Pace.BOUNDED and self._is_forced(u, found.pace, end):
             self.assumed |= found.assumed
             u = self._spare_growth(index, end)
         self.require_bounded(u, end)
@@ -87,15 +88,25 @@ class _Ends:
     def _pace(self, e: sp.Expr, end: End) -> Pace:
         return growth(_without_profiles(e), self.setting, *end).pace
 
-    def _forced(self, end: End) -> Pace:
-        """As the data grows here. A source, a flux, or growth elsewhere can force a power."""
-        problem = self.problem
+    def _is_forced(self, u: sp.Expr, pace: Pace, end: End) -> bool:
+        """Data that grows here forces as much. A source, a flux or growth elsewhere, a power."""
+        problem, x = self.problem, end[0]
         data = [relation.source for relation in (*problem.equations, *problem.conditions)]
-        fluxes = [c for c in problem.conditions if any(any(t.orders) for t in c.terms)]
+        if pace <= min(max(self._pace(e, end) for e in data), Pace.FASTER):
+            return True
+        if pace > Pace.POWER:
+            return False
         far = [(v, e) for v in problem.variables for e in problem.domain.ends(v) if e.is_infinite]
-        driven = any(relation.source != 0 for relation in (*problem.equations, *fluxes))
-        driven = driven or any(self._pace(e, other) for e in data for other in far)
-        return min(max(Pace(driven), *(self._pace(e, end) for e in data)), Pace.FASTER)
+        fluxes = [sum(t.orders) for c in problem.conditions if c.source != 0 for t in c.terms]
+        if (
+            any(equation.source != 0 for equation in problem.equations)
+            or any(self._pace(e, other) for e in data for other in far)
+            or (any(fluxes) and order_in(problem, x) > 2)
+        ):
+            return True
+        # A flux alone gives a straight line, or where it spreads out, a logarithm.
+        most = sp.sqrt(x) if is_centre(problem, x, sp.S.Zero) else x
+        return any(fluxes) and self._pace(u / most, end) == Pace.BOUNDED
 
     def _spare_growth(self, index: int, end: End) -> sp.Expr:
         """A growing term without which the answer is still one, or else 0."""

@@ -16,6 +16,7 @@ from lawmind_nb.model import Problem, Relation, Solution
 from lawmind_nb.model.equations import is_linear, places
 from lawmind_nb.prover import residual
 from lawmind_nb.prover.growth import Pace, growth
+from lawmind_nb.prover.series.quadrature import terms_in
 from lawmind_nb.prover.setting import Setting
 from lawmind_nb.reductions.parts import Part, source_parts, terms_of, with_data
 from lawmind_nb.reductions.reduction import Answers, Assembly, Goal, Reduction
@@ -42,7 +43,9 @@ class Between(Reduction):
     def assemble(self, answers: Answers) -> Iterator[Assembly]:
         base, pieces = self._base(answers), answers[len(self._sources) :]
         if (weights := _weights(self.problem, base, pieces)) is not None:
-            weighed = (tuple(w * u for u in p) for w, p in zip(weights, pieces, strict=True))
+            weighed = (
+                tuple(_weighed(w, u) for u in p) for w, p in zip(weights, pieces, strict=True)
+            )
             yield Assembly([base, *weighed], "The conditions fix each part's weight.")
 
     @cached_property
@@ -73,6 +76,17 @@ class Between(Reduction):
                 part = Part("data", shape, partial(with_data, problem, home, key))
                 parts.setdefault((boundary.variable, shape, key), part)
         return list(parts.values())
+
+
+def _weighed(weight: sp.Expr, u: sp.Expr) -> sp.Expr:
+    """Powers such as r^m are multiplied out, or those that must cancel would not be seen to."""
+    bases = {p.base for p in u.atoms(sp.Pow) if p.base.is_Symbol and not p.exp.is_number}
+    if not bases:
+        return weight * u
+    twins = {base: sp.Dummy(positive=True) for base in bases}  # the prover checks that
+    terms = terms_in(sp.expand_power_exp((weight * u).xreplace(twins)), *twins.values())
+    flat = sp.Add(*(sp.factor(w) * shape for shape, w in terms.items()))
+    return flat.xreplace({twin: base for base, twin in twins.items()})
 
 
 def _weights(problem: Problem, base: Solution, pieces: Sequence[Solution]) -> list[sp.Expr] | None:

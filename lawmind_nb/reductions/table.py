@@ -26,7 +26,7 @@ from lawmind_nb.reductions.smoothing import Smoothing
 from lawmind_nb.reductions.substitutions.linear import Decoupling, Factor, LogarithmicScale
 from lawmind_nb.reductions.substitutions.nonlinear import Arctangent, Logarithm, Power, Quotient
 from lawmind_nb.reductions.superposition import Superposition
-from lawmind_nb.reductions.symbols import Symbols
+from lawmind_nb.reductions.symbols import MoreSymbols, Symbols
 from lawmind_nb.reductions.travelling import TravellingProfile
 
 Table = Sequence[type[Reduction]]
@@ -67,6 +67,7 @@ TABLE: Table = (
     Symbols,
     Between,
     Data,
+    MoreSymbols,
 )
 
 

@@ -105,7 +105,7 @@ def point_mass(claim: Claim) -> Check | None:
     if not isinstance(delta, sp.DiracDelta) or delta.args[1:] or len(across) != 1:
         return None
     (x,), test, s = across, sp.Function("test function"), sp.Dummy("s", real=True)
-    if (slope := delta.args[0].diff(x)) not in (1, -1):
+    if not (slope := delta.args[0].diff(x)).is_Rational:
         return None
     u, approach = claim.solution[pair[0].unknown].xreplace(claim.fixed), Approach(setting)
     weighed = Bound((u * test(x)).xreplace({x: s}), s, *setting.domain.ends(x))
@@ -113,7 +113,7 @@ def point_mass(claim: Claim) -> Check | None:
         value = approach.at(weighed, variable, place, setting.domain.side(variable, place))
     except Undecided:
         return None
-    gap = value - (weight * test(x)).subs(x, x - delta.args[0] / slope)
+    gap = value - (weight * test(x) / abs(slope)).subs(x, x - delta.args[0] / slope)
     if gap.has(Bound) or not approach.cited:
         return None
     return proved(approach, ()) if approach.holds(gap) else None

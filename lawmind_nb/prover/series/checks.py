@@ -6,6 +6,7 @@ from itertools import islice
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from lawmind_nb.model import Problem, Relation, Solution
 from lawmind_nb.model.series import Root, named_roots, with_dummies
@@ -16,7 +17,14 @@ from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.regularity import check_regularity
 from lawmind_nb.prover.residuals import residual
 from lawmind_nb.prover.series.identities import Identities
-from lawmind_nb.prover.series.indices import INDEX, divisors_of, every_term, exceptions, term_growth
+from lawmind_nb.prover.series.indices import (
+    INDEX,
+    divisors_of,
+    every_term,
+    exceptions,
+    in_exponentials,
+    term_growth,
+)
 from lawmind_nb.prover.series.modewise import Mismatch, Modewise
 from lawmind_nb.prover.series.projection import sums_and_rest
 from lawmind_nb.prover.series.quadrature import Quadrature
@@ -26,6 +34,8 @@ from lawmind_nb.prover.singularities import criticals
 from lawmind_nb.prover.verdict import Check
 
 _POINTS = 6
+_LONGEST_TERM = 120  # operations
+_FAR_INDICES, _HUGE = (100, 10_000), 1e20  # no power of n that a course meets grows so much
 
 
 def check_relations(
@@ -170,8 +180,9 @@ def check_terms(problem: Problem, solution: Solution, setting: Setting) -> Check
     assumed = set(check.assumptions)
     for series in sums if check.outcome == "proved" else ():
         found = term_growth(series, setting)
-        if found.pace == Pace.FASTER and found.sure:
-            point = next(setting.points(set(), simple=True))
+        if found.pace > Pace.POWER and (joined := _multiplied_out(series)) != series:
+            found = min(found, term_growth(joined, setting), key=lambda each: each.pace)
+        if found.pace == Pace.FASTER and found.sure and (point := _diverges_at(series, setting)):
             fault = "its terms grow without bound, so the series diverges: the problem is ill-posed"
             return Check("refuted", point=_shown(point, problem), fault=fault)
         if found.pace > Pace.POWER:
@@ -187,6 +198,35 @@ def check_terms(problem: Problem, solution: Solution, setting: Setting) -> Check
                 return Check("undecided", fault=regular.fault or "its terms may not all be regular")
             assumed |= {*regular.assumptions}
     return replace(check, assumptions=tuple(sorted(assumed, key=str)))
+
+
+def _multiplied_out(series: sp.Sum) -> sp.Sum:
+    """Multiplied out, so that large parts cancel, as in cosh(n y) - coth(n) sinh(n y)."""
+    if not series.has(HyperbolicFunction) or sp.count_ops(series.function) > _LONGEST_TERM:
+        return series
+    term = in_exponentials(series.function)
+    above, below = sp.fraction(sp.together(term))
+    return sp.Sum(sp.expand_mul(above) / below, *series.limits)
+
+
+def _diverges_at(series: sp.Sum, setting: Setting) -> Point | None:
+    """A point at which far terms are seen to be huge. A bound on their size does not show that."""
+    term = _without_integrals(
+        series.function.xreplace({r: sp.pi * r.index for r in series.atoms(Root)})
+    )
+    for point in islice(
+        setting.points(term.free_symbols - {*series.variables}, simple=True), _POINTS
+    ):
+        near, far = (
+            max(
+                abs(value_at(term, {**point, **dict.fromkeys(series.variables, sp.S(n + k))}) or 0)
+                for k in range(4)
+            )
+            for n in _FAR_INDICES
+        )
+        if far > max(near, 1) * _HUGE:
+            return {s: value for s, value in point.items() if not s.is_Dummy}
+    return None
 
 
 def _without_integrals(e: sp.Expr) -> sp.Expr:

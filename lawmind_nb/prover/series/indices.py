@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from lawmind_nb.model.series import MU, Root
 from lawmind_nb.prover.growth import Growth, growth
@@ -106,6 +107,12 @@ def term_growth(series: sp.Sum, setting: Setting) -> Growth:
     return max(found, key=lambda each: each.pace)
 
 
+def in_exponentials(e: sp.Expr) -> sp.Expr:
+    return e.replace(
+        lambda f: isinstance(f, HyperbolicFunction), lambda f: f.rewrite(sp.exp, deep=False)
+    )
+
+
 def _envelope(e: sp.Expr, n: sp.Symbol, setting: Setting) -> sp.Expr:
     """Something of the same exponential size, with positive factors in place of the others."""
     if isinstance(e, sp.Integral):
@@ -122,7 +129,10 @@ def _envelope(e: sp.Expr, n: sp.Symbol, setting: Setting) -> sp.Expr:
             else sp.Mul(*(_envelope(part, n, setting) for part in e.args))
         )
     if e.is_Pow and not e.exp.has(n):
-        return _envelope(e.base, n, setting) ** e.exp if e.exp.is_number else sp.S.One
+        # A divisor must not be overrated, as cosh(n) - sinh(n) would be.
+        cancels = e.base.is_Add and e.exp.is_negative
+        base = sp.expand_mul(in_exponentials(e.base)) if cancels else e.base
+        return _envelope(base, n, setting) ** e.exp if e.exp.is_number else sp.S.One
     if e.is_Pow:
         return sp.S.One if e.base == -1 else sp.exp(e.exp * sp.log(e.base))
     if isinstance(e, sp.besselj | sp.besseli) and e.args[0].has(n):

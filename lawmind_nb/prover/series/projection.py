@@ -1,15 +1,17 @@
 """How much of each mode an expression holds."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from lawmind_nb.model.pieces import KINKS
 from lawmind_nb.model.series import Root, in_steps
+from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.series.families import Family, Mode, Z
 from lawmind_nb.prover.series.identities import Identities
 from lawmind_nb.prover.series.quadrature import Quadrature, terms_in
+from lawmind_nb.prover.signs import sign_of
 
 _WAVES = (sp.sin, sp.cos, sp.besselj, sp.legendre)
 
@@ -133,8 +135,7 @@ def projection(
     """The factor of one shape in f. A sum in f is taken term by term."""
     parted = modes.separation
     sums, rest = sums_and_rest(f)
-    terms = ((projection(s.function, modes, mode, shape, quadrature), s.limits) for s in sums)
-    total = sp.Add(*(sp.Sum(term, *limits) for term, limits in terms if term != 0))
+    total = sp.Add(*(_of_a_sum(series, modes, mode, shape, quadrature) for series in sums))
     x = parted.x
     # What is smooth is taken whole, since orthogonality is known only over the whole interval.
     smooth, rough = rest.as_independent(*KINKS, as_Add=True)
@@ -148,6 +149,23 @@ def projection(
                 value = sp.Integral(body.xreplace({x: s}), (s, low, high))
             total += weight * value / mode.norm
     return total
+
+
+def _of_a_sum(
+    series: sp.Sum, modes: Family, mode: Mode, shape: sp.Expr, quadrature: Quadrature
+) -> sp.Expr:
+    """One formula must serve for all its terms. It does not if one of them is this very mode."""
+    own = replace(quadrature, divisors=set())
+    term = projection(series.function, modes, mode, shape, own)
+    quadrature.divisors |= own.divisors
+    starts = {n: start + sp.Dummy(nonnegative=True) for n, start, _ in series.limits}
+    for factor in (f for d in own.divisors for f in sp.Mul.make_args(sp.factor(d))):
+        # With a parameter in it, the proof assumes that it is not zero, and says so.
+        if factor.has(*starts) and not factor.free_symbols & quadrature.setting.values.keys():
+            later = {n: 1 + sp.Dummy(nonnegative=True) for n in factor.free_symbols}
+            if not sign_of(factor.xreplace(later | starts), quadrature.setting).strict:
+                raise Undecided
+    return sp.Sum(term, *series.limits) if term != 0 else term
 
 
 def _closed(

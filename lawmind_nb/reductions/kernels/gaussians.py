@@ -1,8 +1,11 @@
 """Integrals of a kernel against data, worked out where erf, erfc or atan can do it."""
 
+from itertools import combinations
+
 import sympy as sp
 
 from lawmind_nb.algebra.primitives import primitive
+from lawmind_nb.algebra.tidy import length, tidy
 from lawmind_nb.model.series import in_steps
 from lawmind_nb.prover.cells import Cell
 from lawmind_nb.prover.integrals.peaks import Peak, peak_of
@@ -28,7 +31,17 @@ def against(kernels: list[sp.Expr], s: sp.Symbol, pieces: list[Cell]) -> sp.Expr
             factor = kernels[0].as_independent(s, as_Add=False)[0]
             body = in_steps(left) * sp.Add(*(kernel / factor for kernel in kernels))
             total += factor * sp.Integral(body, (s, piece.low, piece.high))
-    return total
+    return _with_one_sign(total)
+
+
+def _with_one_sign(e: sp.Expr) -> sp.Expr:
+    """A kernel and its image leave a gap with both signs, and so terms that do not cancel."""
+    squares = sorted((p for p in e.atoms(sp.Pow) if p.base.is_Add and p.exp == 2), key=str)
+    e = e.xreplace({p: q for p, q in combinations(squares, 2) if p.base == -q.base})
+    for p, q in combinations(sorted(e.atoms(sp.erfc), key=str), 2):
+        if sp.expand(p.args[0] + q.args[0]) == 0:
+            e = min(e, *(tidy(e.xreplace({a: 2 - b})) for a, b in ((p, q), (q, p))), key=length)
+    return e
 
 
 def _closed(

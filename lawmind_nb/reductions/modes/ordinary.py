@@ -29,6 +29,7 @@ class Ordinary:
     reduced: Problem
     quadrature: Quadrature
     back: dict[sp.Symbol, sp.Expr]  # the symbol for the rate, and what it stands for
+    radius: sp.Symbol | None = None  # one more of those symbols, for the place of an end
 
     def solution(self, shares: Sequence[sp.Expr], index: sp.Expr, shape: int) -> Asking[sp.Expr]:
         source, *values = shares
@@ -74,7 +75,7 @@ class Ordinary:
         factors, top = dict(self._factors), max(self._factors)
         meaning, values = Values(), Values()
         if top > 2 or sp.Tuple(*factors.values()).has(self._x):
-            return factors, self.back, dict.fromkeys(self.back, sp.S(2))
+            return factors, self.back, self._values
         far = dict(self.poser.problem.parameters) | dict.fromkeys(self.back, sp.S(_FAR))
         for n in sorted(factors)[:-1]:
             unit = sp.I if not (factors[n] / sp.I).has(sp.I) else ONE
@@ -97,7 +98,10 @@ class Ordinary:
     def _ask(
         self, conditions: Sequence[Condition], source: sp.Expr, note: str, needed: bool
     ) -> Asking[sp.Expr | None]:
-        plain = self._factors, self.back, dict.fromkeys(self.back, sp.S(2))
+        if named := self._with_a_radius(conditions, source):
+            ordinary, conditions = named
+            return (yield from ordinary._ask(conditions, source, note, needed))
+        plain = self._factors, self.back, self._values
         # With a symbol for each coefficient, critical damping or resonance is 0/0.
         for factors, meaning, values in (self._symbols, plain):
             domain = self.reduced.domain if conditions else None
@@ -108,6 +112,30 @@ class Ordinary:
             if answer is None or not (answer := answer.xreplace(meaning)).has(sp.nan, sp.zoo):
                 return answer
         raise Undecided
+
+    @property
+    def _values(self) -> Values:
+        """Reference values. At 2, a rate and its square differ."""
+        return {symbol: ONE if symbol == self.radius else sp.S(2) for symbol in self.back}
+
+    def _with_a_radius(
+        self, conditions: Sequence[Condition], source: sp.Expr
+    ) -> "tuple[Ordinary, list[Condition]] | None":
+        """With a symbol for the one end. (r/a)^m is a tree that grows, and r^m/2^m is not."""
+        r, ends = self._x, {place for place, *_ in conditions if not place.is_infinite}
+        varying = sp.Tuple(*self._factors.values()).has(r)
+        if len(ends) != 1 or not (varying and self.back) or source != 0 or r == self.reduced.time:
+            return None
+        if (end := ends.pop()).is_Symbol or end in (0, 1):
+            return None
+        a, domain = self.poser.name("a", "b", "c", beside=self.back), self.reduced.domain
+        typed = (
+            f.func(*(a if side == end else side for side in f.args)) if f.has(r) else f
+            for f in domain.typed
+        )
+        reduced = replace(self.reduced, domain=replace(domain, typed=tuple(typed)))
+        moved = [(a if place == end else place, own, value) for place, own, value in conditions]
+        return replace(self, reduced=reduced, back=self.back | {a: end}, radius=a), moved
 
     def _unit(self, slot: int, needed: bool = True) -> Asking[sp.Expr | None]:
         conditions = [(p, c, sp.S(int(n == slot))) for n, (p, c, _) in enumerate(self._conditions)]

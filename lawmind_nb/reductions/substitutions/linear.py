@@ -135,9 +135,17 @@ class LogarithmicScale(Reduction):
             values[term.symbol] = value
         e = sp.expand(problem.equations[0].residual.xreplace({**values, x: sp.exp(z)}))
         e = sp.collect(e, [term.symbol for term in jets.within(e)])
+
+        def moved(delta: sp.Expr) -> sp.Expr:
+            slope = delta.args[0].diff(x)
+            place = sp.expand(x - delta.args[0] / slope)
+            return sp.DiracDelta(z - sp.log(place)) / (place * abs(slope))
+
         data = start.data[0].replace(
-            lambda d: d.func == sp.DiracDelta and d.args[0].diff(x) == 1,
-            lambda d: sp.DiracDelta(z - sp.log(x - d.args[0])) / (x - d.args[0]),
+            lambda d: (
+                d.func == sp.DiracDelta and (slope := d.args[0].diff(x)).is_number and slope != 0
+            ),
+            moved,
         )
         if len(cells := pieces_of(problem, data, x)) > 1:
             cases = [(cell.value, z < sp.log(cell.high)) for cell in cells[:-1]]
@@ -250,7 +258,7 @@ class Decoupling(Reduction):
         mixing = next((m for m in matrices if not m.is_diagonal()), None)
         if mixing is None or (mixing.rows > 2 and mixing.free_symbols):
             return None
-        factors = sp.factor_list(mixing.charpoly().as_expr())[1]
+        factors = sp.factor_list(sp.numer(sp.together(mixing.charpoly().as_expr())))[1]
         if mixing.rows > 2 and any(sp.degree(f) > 2 for f, _ in factors):
             return None
         vectors = [v for *_, found in mixing.eigenvects() for v in found]
