@@ -26,7 +26,6 @@ Given: TypeAlias = Written | Iterable[Written]
 Statement: TypeAlias = Problem | Mapping[str, Any] | Given
 
 _EQUALS = re.compile(r"(?<![<>!=])==?")
-_LEFT_SIDE = re.compile(r"(?:[^(){}\[\]<>!=]|\([^()=]*\)|\{[^{}=]*\}|\[[^][=]*\])*=")
 LEAST_READING = 1.0  # seconds
 _LONGEST = 1_000_000  # seconds; Windows cannot wait much longer
 
@@ -166,7 +165,7 @@ def _implicit(answer: Any, problem: Problem, functions: tuple[str, ...]) -> Impl
         )
         if text.startswith("Eq(") and text.endswith(")"):
             sides = split_outside_brackets(text[3:-1])
-        elif len(_EQUALS.findall(text)) == 1 and _LEFT_SIDE.match(text):
+        elif len(_EQUALS.findall(text)) == 1 and _is_equation(text):
             sides = _EQUALS.split(text)
     if len(sides) != 2 or re.match(rf"\s*\\?{re.escape(name)}\s*(\\left)?\([^()]*,", str(sides[0])):
         return None
@@ -204,10 +203,19 @@ def read_values(values: Mapping[Any, Any], problem: Problem) -> Values:
     return read
 
 
+def _is_equation(text: str) -> bool:
+    """Whether its first sign of comparison is an equals sign, outside all brackets."""
+    first = re.search("[<>!=]", text)
+    before = text[: first.start()] if first else ""
+    return bool(first and first[0] == "=") and not sum(map(before.count, "([{")) - sum(
+        map(before.count, ")]}")
+    )
+
+
 def _named(part: Any, problem: Problem) -> tuple[str, Any]:
     if isinstance(part, sp.Eq):
         return _name(part.lhs, problem), part.rhs
-    if isinstance(part, str) and _LEFT_SIDE.match(part):
+    if isinstance(part, str) and _is_equation(part):
         left, right = _EQUALS.split(part.strip().strip("$"), maxsplit=1)
         return _name(left, problem), right
     return "", part

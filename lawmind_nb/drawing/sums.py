@@ -25,6 +25,7 @@ _PANELS = {1: 64, 2: 128, 3: 32, 4: 20}
 _NODES = 8  # Gauss points in a panel
 _CHUNK = 512  # scattered points at a time
 _ROOT_STEP = 0.05
+_OFF = -1e30  # the scale of a zero
 
 
 @dataclass
@@ -107,6 +108,8 @@ class Evaluator:
             return (
                 np.exp(z - scale) + (1 if e.func == sp.cosh else -1) * np.exp(-z - scale)
             ) / 2, scale
+        if isinstance(e, sp.Heaviside):  # what it switches off may be huge
+            return (value := self._plain(e, known)), np.where(value == 0, _OFF, 0.0)
         if isinstance(e, sp.besseli):
             from scipy.special import ive
 

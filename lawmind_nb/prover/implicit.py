@@ -66,10 +66,19 @@ def check_extent(problem: Problem, answer: Implicit, setting: Setting) -> Check:
     first = slope.subs(term.at).subs(u, data)
     if slope.has(*KINKS) or not has_value(first) or not _is_surely_not_zero(first, setting):
         return Check("undecided", fault=f"its equation may not fix {u} near the data")
+    if sum(f.has(u) and f.func != sp.exp for f in sp.Mul.make_args(_in_factors(answer.level))) > 1:
+        return Check("undecided", fault=f"its equation has more than one branch for {u}")
     ends, assumed = breaking(
         answer, slope / first if first.is_number else slope * first, term.at, setting
     )
     return Check("proved", assumptions=assumed, lifetime=ends)
+
+
+def _in_factors(level: sp.Expr) -> sp.Expr:
+    """Its numerator, with each function as a symbol of its own while it is factored."""
+    names = {call: sp.Dummy() for call in level.atoms(sp.Function)}
+    factored = sp.factor(sp.numer(sp.together(level.xreplace(names))))
+    return factored.xreplace({name: call for call, name in names.items()})
 
 
 def _is_surely_not_zero(e: sp.Expr, setting: Setting) -> bool:

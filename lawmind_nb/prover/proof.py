@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from math import comb
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import sympy as sp
 
@@ -42,6 +42,8 @@ class Claim:
     solution: Solution
     setting: Setting
     fixed: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    # Whether only point masses count: those inside the domain, or those on its edge too.
+    masses: Literal["inside", "anywhere"] | None = None
 
 
 def prove(claim: Claim) -> set[sp.Basic]:
@@ -112,7 +114,7 @@ class _Attempt:
         self.supports: list[sp.Expr] = []  # the jumps stand where these are zero
 
     def run(self) -> None:
-        regions: list[tuple[sp.Expr, ...]] = [()]
+        regions: list[tuple[sp.Expr, ...]] = [] if self.claim.masses else [()]
         for region in regions:
             try:
                 algebra = self._algebra(region, jumps=False)
@@ -126,7 +128,7 @@ class _Attempt:
                 raise Failure(algebra.export(growth.args[0]), region) from None
             except Singular:
                 raise Failure(sp.nan, region) from None
-        if len(regions) > 1 or any(algebra.met_jumps for algebra in self.algebras):
+        if len(regions) != 1 or any(algebra.met_jumps for algebra in self.algebras):
             algebra = self._algebra((), jumps=True)
             try:
                 self._check_jumps(algebra, self._residual(algebra), ())
@@ -272,10 +274,12 @@ class _Attempt:
         if self.assuming:
             # Slopes may disagree at a corner. A point mass in the values or the data still counts.
             relation = self.claim.relation
-            slopes = all(any(term.orders) for term in relation.terms if term.at)
+            orders_at = [sum(term.orders) for term in relation.terms if term.at]
+            slopes = all(n > (not setting.corners) for n in orders_at)
             lenient = slopes and not sp.Tuple(relation.residual, *self.claim.solution).has(
                 sp.DiracDelta
             )
+            lenient = lenient or self.claim.masses == "inside"
             for fact in setting.facts:
                 side = algebra.convert(fact.gts - fact.lts, scope)
                 if algebra.known_sign(side) < 0 or (lenient and algebra.is_zero(side)):

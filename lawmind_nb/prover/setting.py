@@ -22,12 +22,18 @@ class Setting:
     variables: tuple[sp.Symbol, ...]
     values: Point = field(default_factory=dict)  # of the parameters and the free constants
     domain: Domain = field(default_factory=Domain)
+    corners: bool = (
+        True  # whether values are given on two edges, which may disagree where they meet
+    )
 
     @classmethod
     def of(cls, problem: Problem, constants: Mapping[sp.Symbol, sp.Expr]) -> "Setting":
         values = dict(problem.parameters)
         values |= {symbol: value.xreplace(values) for symbol, value in constants.items()}
-        return cls(problem.variables, values, problem.domain)
+        given = (c for c in problem.conditions if not any(any(t.orders) for t in c.terms))
+        return cls(
+            problem.variables, values, problem.domain, len({c.terms[0].at for c in given}) > 1
+        )
 
     @cached_property
     def facts(self) -> list[sp.Basic]:

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.model import Relation
+from lawmind_nb.model import Relation, Term
 from lawmind_nb.prover.growth import limit
 from lawmind_nb.prover.integrals.nodes import Bound, has_value, outermost, value_with
 from lawmind_nb.prover.integrals.peaks import Peak, peak_of, summands
 from lawmind_nb.prover.limits import SMALL
+from lawmind_nb.prover.masses import without_mass
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.proof import Claim, Failure, prove
 from lawmind_nb.prover.setting import Setting
@@ -73,7 +74,12 @@ class Approach:
     def limit(self, e: sp.Expr, far: bool = False) -> sp.Expr:
         """As SMALL goes to 0. Each integral must have a limit of its own."""
         rest, integrals = apart(e)
-        parts = (part for integral in integrals for part in self._gathered(integral, far))
+        parts = [part for integral in integrals for part in self._gathered(integral, far)]
+        if not far:  # a kernel may gather in more variables than it is integrated over
+            near = self.within(gap := sp.Dummy(real=True), sp.S.Zero).setting
+            term = Term(sp.Dummy(), 0, (0,) * len(near.variables), ((gap, sp.S.Zero),))
+            gathered = sp.Add(*(part for part in parts if not part.has(Bound)))
+            self.used |= without_mass(gathered.xreplace({SMALL: gap}), term, near)
         return sp.Add(self._pointwise(rest), *map(self._pointwise, parts))
 
     def _gathered(self, integral: Bound, far: bool) -> list[sp.Expr]:

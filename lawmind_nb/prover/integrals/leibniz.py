@@ -6,10 +6,13 @@ from itertools import groupby
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from lawmind_nb.model import Relation, Solution
-from lawmind_nb.prover.integrals.approach import Approach
+from lawmind_nb.model import Relation, Solution, Term
+from lawmind_nb.prover.integrals.approach import Approach, apart
 from lawmind_nb.prover.integrals.nodes import Bound, opened, outermost, primed, value_with
+from lawmind_nb.prover.integrals.peaks import peak_of, summands
+from lawmind_nb.prover.masses import without_mass
 from lawmind_nb.prover.polynomials import Undecided
+from lawmind_nb.prover.setting import Setting
 from lawmind_nb.prover.signs import sign_of
 
 LEIBNIZ = "Leibniz's rule for differentiating an integral, for continuous data."
@@ -25,6 +28,7 @@ class Leibniz:
         setting, values = self.approach.setting, {}
         for term in relation.terms:
             value = solution[term.unknown]
+            self.approach.used |= without_mass(_closed_part(value, setting), term, setting)
             for variable, order in zip(setting.variables, term.orders, strict=False):
                 for _ in range(order):
                     value = self.derivative(value, variable)
@@ -66,8 +70,25 @@ class Leibniz:
             if (speed := self.derivative(end, x)) != 0:
                 if not self.local or (value := value_with(body, s, end)) is None:
                     value = self.approach.at(body, s, end, -way)
+                if not self.local:
+                    self._require_no_source(integral, end)
                 total += way * speed * value
         return total
+
+    def _require_no_source(self, integral: Bound, end: sp.Expr) -> None:
+        """A kernel that gathers at the moving end puts a point source into the equation."""
+        body, s, low, high = integral.args
+        setting = self.approach.within(s, low, high).setting
+        term = Term(sp.Dummy(), 0, (0,) * len(setting.variables), ((s, end),))
+        parts = summands(_closed_part(body, setting), s, self.approach.setting.variables)
+        peaks = {part: peak_of(part, s, high, self.approach.setting.variables) for part in parts}
+        # exp(-x^2/(t - s)) dies away wherever x^2 is positive.
+        left = (
+            p
+            for p, k in peaks.items()
+            if not (k and k.kind == "levy" and self.approach.sign(k.width) > 0)
+        )
+        self.approach.used |= without_mass(sp.Add(*left), term, setting, "inside")
 
     def is_zero(self, e: sp.Expr, approach: Approach | None = None) -> bool:
         """Integrals between the same limits are joined into one, whose integrand must vanish."""
@@ -119,6 +140,17 @@ class Leibniz:
             )
             names[integral] = next(twins, None) or sp.Dummy("integral", real=True)
         return names
+
+
+def _closed_part(e: sp.Expr, setting: Setting) -> sp.Expr:
+    """With a constant for what each integral sums over. Its peaks have checks of their own."""
+    rest, integrals = apart(e)
+    for body, s, *_ in (integral.args for integral in integrals):
+        for term in summands(body, s, setting.variables):
+            outside, inside = term.as_independent(s, Bound, as_Add=False)
+            if inside.free_symbols.isdisjoint(setting.variables):
+                rest += sp.Dummy(real=True) * outside
+    return rest
 
 
 def _choices(derived: list[Bound], integrals: list[Bound]) -> list[list[Bound]]:

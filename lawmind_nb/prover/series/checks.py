@@ -9,13 +9,16 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from lawmind_nb.model import Problem, Relation, Solution
-from lawmind_nb.model.series import Root, named_roots, with_dummies
+from lawmind_nb.model.pieces import KINKS
+from lawmind_nb.model.series import Root, named_roots
 from lawmind_nb.prover.growth import Pace
 from lawmind_nb.prover.integrals.leibniz import LEIBNIZ
+from lawmind_nb.prover.masses import without_mass
 from lawmind_nb.prover.numbers import Point, value_at
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.regularity import check_regularity
 from lawmind_nb.prover.residuals import residual
+from lawmind_nb.prover.series.cases import without_cases
 from lawmind_nb.prover.series.identities import Identities
 from lawmind_nb.prover.series.indices import (
     INDEX,
@@ -43,7 +46,10 @@ def check_relations(
 ) -> Check:
     if len(solution) > 1 or not _has_plain_integrals(solution[0], problem):
         return Check("undecided", fault="sums and integrals of this kind are beyond the prover")
-    u = with_dummies(solution[0])
+    try:
+        u = without_cases(solution[0])
+    except Undecided:
+        return Check("undecided", fault="cases of this kind are beyond the prover")
     identities = Identities(setting, Quadrature(setting))
     modewise, undecided = Modewise(identities, {}), None
     if fault := _term_with_no_value(u, setting):
@@ -54,6 +60,10 @@ def check_relations(
                 if point := _witness(miss.own - miss.wanted, identities):
                     return _refutation(problem, index, miss, point, _mistake(relation, miss, u))
                 undecided = undecided or Check("undecided", relation=index, residual=sp.nan)
+            for term in relation.terms:
+                identities.used |= without_mass(
+                    _without_integrals(sums_and_rest(u)[1]), term, setting
+                )
         except Undecided:
             if point := _witness(residual(problem, relation, (u,)), identities, relation):
                 return Check("refuted", sp.nan, index, _shown(point, problem))
@@ -85,11 +95,9 @@ def _has_plain_integrals(u: sp.Expr, problem: Problem) -> bool:
         if any(len(limit) != 3 for limit in integral.limits) or integral.has(sp.oo, -sp.oo, sp.Sum):
             return False
         free = set(problem.variables) - set(bound)
-        rough = integral.function.atoms(
-            sp.Abs, sp.sign, sp.Heaviside, sp.DiracDelta, sp.Piecewise, sp.Max, sp.Min
-        )
+        rough = integral.function.atoms(*KINKS)
         parts = (*rough, *(c.part for c in criticals(integral.function)))
-        if any(part.has(*bound) and part.free_symbols & free for part in parts):
+        if any(len(part.free_symbols & free) > (not part.has(*bound)) for part in parts):
             return False
     return True
 
@@ -175,7 +183,10 @@ def _is_short(*expressions: sp.Expr) -> bool:
 
 def check_terms(problem: Problem, solution: Solution, setting: Setting) -> Check:
     """The domain's rules, for the closed part and for each sum's term; and that no terms grow."""
-    sums, rest = sums_and_rest(with_dummies(solution[0]))
+    try:
+        sums, rest = sums_and_rest(without_cases(solution[0]))
+    except Undecided:
+        return Check("undecided")
     check = check_regularity(problem, (_without_integrals(rest),), setting)
     assumed = set(check.assumptions)
     for series in sums if check.outcome == "proved" else ():

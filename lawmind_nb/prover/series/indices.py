@@ -120,6 +120,8 @@ def _envelope(e: sp.Expr, n: sp.Symbol, setting: Setting) -> sp.Expr:
         for variable, *ends in e.limits:  # an exponential is largest at an end
             body = sp.Add(*(_envelope(body, n, setting).subs(variable, end) for end in ends))
         return _envelope(body, n, setting)
+    if isinstance(e, sp.Heaviside) and e.free_symbols <= {*setting.variables, *setting.values}:
+        return e  # a term that is switched on later may be huge until then
     if isinstance(e, AppliedUndef | sp.Derivative | sp.Subs) or not e.has(n):
         return sp.S.One
     if e.is_Add or e.is_Mul:

@@ -115,19 +115,25 @@ class Quadrature:
     def _switched_on(
         self, f: sp.Expr, x: sp.Symbol, low: sp.Expr, now: sp.Symbol
     ) -> sp.Expr | None:
-        """Up to the present, for a source that strikes or starts at a set time."""
+        """Up to the present, for a source that strikes, starts or stops at a set time."""
         for factor in sp.Mul.make_args(f):
-            if isinstance(factor, sp.DiracDelta | sp.Heaviside) and factor.args[0].diff(x) == 1:
-                start, rest = x - factor.args[0], f / factor
+            if not isinstance(factor, sp.DiracDelta | sp.Heaviside):
+                continue
+            if (slope := factor.args[0].diff(x)).is_Rational and slope != 0:
+                start, rest = sp.expand(x - factor.args[0] / slope), f / factor
                 if (sign := sign_of(start - low, self.setting)).strict <= 0 or start.has(now):
                     raise NoRule
                 self.assumed |= sign.assumed
-                value = (
-                    self._of_term(rest, x, start, now)
-                    if factor.func == sp.Heaviside
-                    else rest.subs(x, start)
-                )
-                return value * sp.Heaviside(now - start)
+                if isinstance(factor, sp.DiracDelta):
+                    order = sum(factor.args[1:])
+                    value = (rest.diff(x, order) if order else rest).subs(x, start) / (
+                        abs(slope) * (-slope) ** order
+                    )
+                    if order > 1 or (order and rest.subs(x, now) != 0):
+                        raise NoRule  # it would leave a point mass at the present time
+                    return value * sp.Heaviside(now - start)
+                later = self._of_term(rest, x, start, now) * sp.Heaviside(now - start)
+                return later if slope > 0 else self._of_term(rest, x, low, now) - later
         return None
 
     def _sum_of_primitives(self, f: sp.Expr, x: sp.Symbol) -> sp.Expr:

@@ -97,10 +97,28 @@ def summed(
             joined = sp.Add(*(w * shape for shape, w in terms_in(extra, *variables).items()))
             yield coefficient_form(joined) if general != 0 else extra
     sums, rest = sums_and_rest(general)
-    for term, inner in [(rest, ()), *((series.function, series.limits) for series in sums)]:
+    parts = [(part, ()) for part in _by_steps(rest)]
+    for term, inner in [*parts, *((series.function, series.limits) for series in sums)]:
         if term != 0:
             term, first = _without_zeros(term, n, last + 1)
             yield sp.Sum(_neat(term), *inner, (n, first, sp.oo))
+
+
+def _by_steps(term: sp.Expr) -> list[sp.Expr]:
+    """What is there from the start, and what each switch adds: exp(-n^2 (t - 1)) from t = 1 on."""
+    found = sorted(term.atoms(sp.Heaviside), key=str)
+    steps = {step: sp.Dummy() for step in found}
+    flat = term.xreplace(steps)
+    added = {step: flat.diff(name) for step, name in steps.items()}
+    if not steps or term.has(sp.Integral) or sp.Tuple(*added.values()).has(*steps.values()):
+        return [term]
+
+    def joined(e: sp.Expr) -> sp.Expr:
+        e = sp.powsimp(coefficient_form(sp.expand_mul(e)), combine="exp", deep=True)
+        return e.replace(sp.exp, lambda z: sp.exp(sp.factor_terms(z)))
+
+    start = flat.xreplace(dict.fromkeys(steps.values(), sp.S.Zero))
+    return [joined(start), *(step * joined(part) for step, part in added.items())]
 
 
 def _finite(general: sp.Expr, n: sp.Symbol, first: int, last: int) -> Iterator[sp.Expr]:

@@ -1,0 +1,42 @@
+"""Cases in a series, put so that a derivative or a general index does not pass over them."""
+
+import sympy as sp
+
+from lawmind_nb.model.pieces import KINKS, STEPS, by_cases
+from lawmind_nb.model.series import in_steps, with_dummies
+from lawmind_nb.prover.polynomials import Undecided
+
+_MOST_OWN_TERMS = 60
+
+
+def without_cases(u: sp.Expr) -> sp.Expr:
+    """Terms with a formula of their own come before their sum, and other cases are steps."""
+    u = with_dummies(u).replace(lambda e: isinstance(e, sp.Sum), _written_out)
+    if any(piece.args[-1][1] is not sp.true for piece in u.atoms(sp.Piecewise)):
+        raise Undecided  # somewhere it has no value
+    return in_steps(u)
+
+
+def _written_out(series: sp.Sum) -> sp.Expr:
+    (n, start, end), term = series.limits[-1], series.function
+    if not any(_tests(kink).has(*series.variables) for kink in term.atoms(*KINKS)):
+        return series
+    term = term.replace(lambda e: isinstance(e, STEPS) and e.has(n), by_cases)
+    tests = [test for test in term.atoms(sp.Rel) if test.has(n)]
+    gaps = [test.lhs - test.rhs for test in tests]
+    linear = all(gap.free_symbols == {n} and gap.diff(n).is_Rational for gap in gaps)
+    if series.limits[1:] or not (start.is_Integer and gaps and linear):
+        raise Undecided
+    last = sp.Min(end, sp.floor(sp.Max(start - 1, *(n - gap / gap.diff(n) for gap in gaps))))
+    if not last.is_Integer or last - start > _MOST_OWN_TERMS:
+        raise Undecided
+    own = (series.function.subs(n, k) for k in range(start, last + 1))
+    later = term.xreplace({test: test.subs(n, last + 1) for test in tests})
+    if any(_tests(kink).has(n) for kink in later.atoms(*KINKS)):
+        raise Undecided
+    return sp.Add(*own, sp.Sum(later, (n, last + 1, end)) if last != end else 0)
+
+
+def _tests(kink: sp.Expr) -> sp.Basic:
+    """What decides which case holds."""
+    return sp.Tuple(*(test for _, test in kink.args)) if kink.is_Piecewise else kink
