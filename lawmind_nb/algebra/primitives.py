@@ -11,6 +11,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from lawmind_nb.model.jets import plain_integral
+from lawmind_nb.model.pieces import KINKS
+from lawmind_nb.model.series import all_in_steps
 from lawmind_nb.prover.series.quadrature import NoRule, Quadrature, terms_in
 from lawmind_nb.prover.setting import Setting
 
@@ -66,14 +68,37 @@ def primitive(f: sp.Expr, x: sp.Symbol, depth: int = 0) -> sp.Expr | None:
     weight, shape = f.as_independent(x, as_Add=False)
     if f == 0 or shape == 1:
         return f * x
-    if shape.has(sp.Integral, sp.Piecewise, sp.Heaviside, sp.Abs, sp.sign, sp.Max, sp.Min):
+    if shape.has(sp.Integral) or sp.count_ops(shape) > _MOST_OPERATIONS:
         return None
-    if sp.count_ops(shape) > _MOST_OPERATIONS:
-        return None
+    if shape.has(*KINKS):
+        found = _over_steps(all_in_steps(shape, lambda tests: tests.has(x)), x, depth)
+        return None if found is None else weight * found
     for kind, other in _RECIPROCALS.items():
         shape = shape.replace(kind, lambda z, other=other: 1 / other(z))
     found = next((p for p in _rules(shape, x, depth) if p is not None), None)
     return None if found is None or found.has(sp.nan, sp.zoo) else weight * found
+
+
+def _over_steps(f: sp.Expr, x: sp.Symbol, depth: int) -> sp.Expr | None:
+    """What a step switches on is counted from where it stands."""
+    total = sp.S.Zero
+    for shape, weight in terms_in(f, x).items():
+        steps = [s for s in sp.Mul.make_args(shape) if isinstance(s, sp.Heaviside | sp.DiracDelta)]
+        if not steps:
+            found = None if shape.has(*KINKS) else primitive(shape, x, depth)
+        elif (slope := (z := steps[0].args[0]).diff(x)).has(x) or steps[2:]:
+            return None
+        elif isinstance(steps[0], sp.Heaviside):
+            rise = primitive(shape / steps[0], x, depth)
+            found = rise and steps[0] * (rise - rise.subs(x, sp.expand(x - z / slope)))
+        elif steps[0].args[1:] or steps[1:]:
+            return None
+        else:
+            found = sp.Heaviside(z) * (shape / steps[0]).subs(x, sp.expand(x - z / slope)) / slope
+        if found is None:
+            return None
+        total += weight * found
+    return total
 
 
 def _rules(f: sp.Expr, x: sp.Symbol, depth: int) -> Iterator[sp.Expr | None]:

@@ -9,6 +9,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from lawmind_nb.model.implicit import Implicit
+from lawmind_nb.model.series import all_in_steps
 from lawmind_nb.prover.integrals.peaks import Peak, peak_of, summands
 
 Array = NDArray[Any]
@@ -19,7 +20,7 @@ _NODES = {1: 192, 2: 48, 3: 24}  # in each integral, by how many are nested
 _LARGEST = 2_000_000  # values in one array
 _GAUSS_REACH, _POISSON_REACH, _LEVY_REACH = 7, 18, 30  # beyond these a kernel has no weight left
 _TRIALS = np.concatenate([-np.geomspace(1e6, 1e-3, 46), [0], np.geomspace(1e-3, 1e6, 46)])
-_HALVINGS = 48
+_HALVINGS, _MOST_CUTS = 48, 3
 _DEPTH = sp.Dummy("depth")  # among the known values: how many integrals enclose this one
 
 
@@ -29,6 +30,8 @@ def symbols_only(known: Known) -> Known:
 
 
 def integrated(integral: sp.Integral, known: Known, evaluate: Evaluate) -> Any:
+    if pieces := _cut_at_a_step(integral):
+        return sum(_unless_empty(piece, known, evaluate) for piece in pieces)
     depth = min(nesting(integral, (sp.Integral,)) + known.get(_DEPTH, 0), max(_NODES))
     given, total = symbols_only(known) | {_DEPTH: known.get(_DEPTH, 0) + 1}, 0.0
     shape = np.broadcast_shapes(*(np.shape(given[s]) for s in integral.free_symbols))
@@ -41,6 +44,14 @@ def integrated(integral: sp.Integral, known: Known, evaluate: Evaluate) -> Any:
             values = evaluate(body, given | {s: low + (high - low) * shares[n : n + step]})
             total = total + (high - low) * np.sum(weights[n : n + step] * values, axis=0)
     return total
+
+
+def _unless_empty(piece: sp.Integral, known: Known, evaluate: Evaluate) -> Any:
+    """A kernel has no value at the one point of an empty range."""
+    _, low, high = piece.limits[-1]
+    return np.where(
+        evaluate(low, known) == evaluate(high, known), 0, integrated(piece, known, evaluate)
+    )
 
 
 @lru_cache(maxsize=256)
@@ -120,6 +131,26 @@ def _tamed(integral: sp.Integral) -> list[tuple[sp.Expr, sp.Symbol, sp.Expr, sp.
                 )
             )
     return found
+
+
+@lru_cache(maxsize=64)
+def _cut_at_a_step(integral: sp.Integral) -> list[sp.Integral]:
+    """Gauss's points do not see a kink. Both parts keep a finite top, where a kernel peaks."""
+    *inner, (s, low, high) = integral.limits
+    body = all_in_steps(integral.function, lambda tests: tests.has(s))
+    steps = (h for h in body.atoms(sp.Heaviside) if h.has(s) and not h.has(*(v for v, *_ in inner)))
+    straight = sorted((h for h in steps if h.args[0].diff(s).is_Rational), key=str)
+    if not straight or len(straight) > _MOST_CUTS:
+        return []
+    slope = (z := straight[0].args[0]).diff(s)
+    cut = sp.expand(s - z / slope)
+    cut = cut if low.is_infinite else sp.Max(cut, low, evaluate=False)
+    cut = cut if high.is_infinite else sp.Min(cut, high, evaluate=False)
+    left, right = (body.xreplace({straight[0]: sp.Heaviside(k * slope)}) for k in (-1, 1))
+    parts = [(left, low, high), (right - left, cut, high)]
+    if low.is_infinite or high.is_infinite:
+        parts = [(left, low, cut), (right, cut, high)]
+    return [sp.Integral(f, *inner, (s, a, b)) for f, a, b in parts if f != 0]
 
 
 def _is_data(f: sp.Basic, s: sp.Symbol) -> bool:

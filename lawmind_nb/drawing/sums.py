@@ -85,6 +85,8 @@ class Evaluator:
     def _scaled(self, e: sp.Basic, known: Known) -> Scaled:
         if isinstance(e, BINDERS):
             return self._bound(e, known)
+        if isinstance(e, sp.Heaviside):  # what it switches off may be huge
+            return (value := self._plain(e, known)), np.where(value == 0, _OFF, 0.0)
         if e in known or not e.args:
             return self._plain(e, known), 0.0
         if e.is_Mul:
@@ -96,10 +98,13 @@ class Evaluator:
             return value ** float(e.exp), scale * float(e.exp)
         if e.is_Pow and not e.exp.is_number:
             base, power = (self._plain(part, known) for part in e.args)
-            if np.isrealobj(base) and np.isrealobj(power) and np.all(base >= 0):
-                return np.where(base > 0, 1.0, power == 0), power * np.log(
-                    np.where(base > 0, base, 1)
-                )
+            if (
+                np.isrealobj(base)
+                and np.isrealobj(power)
+                and (np.all(base >= 0) or np.all(power == np.rint(power)))
+            ):
+                sign = np.where(base == 0, power == 0, np.sign(base) ** power)
+                return sign, power * np.log(np.where(base == 0, 1, abs(base)))
         if e.func in (sp.exp, sp.sinh, sp.cosh):
             z = self._plain(e.args[0], known)
             scale = np.real(z) if e.func == sp.exp else abs(np.real(z))
@@ -108,8 +113,6 @@ class Evaluator:
             return (
                 np.exp(z - scale) + (1 if e.func == sp.cosh else -1) * np.exp(-z - scale)
             ) / 2, scale
-        if isinstance(e, sp.Heaviside):  # what it switches off may be huge
-            return (value := self._plain(e, known)), np.where(value == 0, _OFF, 0.0)
         if isinstance(e, sp.besseli):
             from scipy.special import ive
 

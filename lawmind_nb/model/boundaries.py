@@ -96,8 +96,13 @@ def _boundary(
     return Boundary(variable, origin, tuple(depths), given, tuple(own), sides)
 
 
+def _at(e: sp.Expr, variable: sp.Symbol, origin: sp.Expr) -> sp.Expr:
+    """Only the slower `subs` can put a number into f'(x)."""
+    return e.subs(variable, origin) if e.has(sp.Derivative) else e.xreplace({variable: origin})
+
+
 def finite_at(residual: sp.Expr, variable: sp.Symbol, origin: sp.Expr) -> sp.Expr:
-    singular = residual.xreplace({variable: origin}).has(sp.zoo, sp.nan)
+    singular = _at(residual, variable, origin).has(sp.zoo, sp.nan)
     return sp.numer(sp.together(residual)) if singular else residual
 
 
@@ -107,7 +112,7 @@ def leading_factor(
 ) -> tuple[int, sp.Expr]:
     """A derivative's order, less that to which its factor vanishes; and the factor's first term."""
     factor, vanishes = slope_in(residual, leaf), 0
-    while vanishes < order and factor.xreplace({variable: origin}) == 0:
+    while vanishes < order and _at(factor, variable, origin) == 0:
         vanishes += 1
         factor = factor.diff(variable) / vanishes
     return order - vanishes, factor

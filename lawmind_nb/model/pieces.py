@@ -13,3 +13,8 @@ def by_cases(step: sp.Expr) -> sp.Expr:
     z = step.args[0]
     right, left = {sp.Abs: (z, -z), sp.sign: (1, -1), sp.Heaviside: (1, 0)}[step.func]
     return sp.Piecewise((right, sp.Gt(z, 0, evaluate=False)), (left, True), evaluate=False)
+
+
+def tests_of(kink: sp.Expr) -> sp.Basic:
+    """What decides which case holds."""
+    return sp.Tuple(*(test for _, test in kink.args)) if kink.is_Piecewise else kink

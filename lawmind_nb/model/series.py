@@ -1,10 +1,12 @@
 """Sums, integrals and eigenvalues in an answer, and the form that they give it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import count
 from typing import Any
 
 import sympy as sp
+
+from lawmind_nb.model.pieces import STEPS, by_cases, tests_of
 
 MU = sp.Symbol("(mu)")  # the unknown of a root's equation; nobody can type this name
 BINDERS = (sp.Sum, sp.Integral)
@@ -59,6 +61,16 @@ def in_steps(e: sp.Expr) -> sp.Expr:
         return total
 
     return e.replace(sp.Piecewise, joined)
+
+
+def all_in_steps(e: sp.Expr, chosen: Callable[[sp.Expr], bool]) -> sp.Expr:
+    """With Heaviside's function alone, for those kinks and cases whose tests are chosen."""
+
+    def is_chosen(part: sp.Basic) -> bool:
+        kink = isinstance(part, (*STEPS, sp.Piecewise)) and not isinstance(part, sp.Heaviside)
+        return kink and chosen(tests_of(part))
+
+    return e.replace(is_chosen, lambda kink: in_steps(by_cases(kink)))
 
 
 def named_roots(e: sp.Basic, taken: Iterable[str] = ()) -> tuple[sp.Basic, dict[str, sp.Expr]]:

@@ -97,7 +97,7 @@ class _Ends:
         if pace > Pace.POWER:
             return False
         far = [(v, e) for v in problem.variables for e in problem.domain.ends(v) if e.is_infinite]
-        fluxes = [sum(t.orders) for c in problem.conditions if c.source != 0 for t in c.terms]
+        fluxes = [all(any(t.orders) for t in c.terms) for c in problem.conditions if c.source != 0]
         if (
             any(equation.source != 0 for equation in problem.equations)
             or any(self._pace(e, other) for e in data for other in far)

@@ -15,6 +15,7 @@ from lawmind_nb.prover.limits import SMALL, Limits, Unbounded
 from lawmind_nb.prover.numbers import sign_at
 from lawmind_nb.prover.polynomials import Finer, Poly, Singular, Undecided, add, scale
 from lawmind_nb.prover.setting import Setting
+from lawmind_nb.prover.signs import sign_of
 from lawmind_nb.prover.singularities import criticals
 
 T = TypeVar("T")
@@ -123,7 +124,10 @@ class _Attempt:
             except Split as split:
                 if not self.assuming or len(regions) > _MAX_REGIONS or split.args[0] in region:
                     raise
-                regions += [(*region, split.args[0]), (*region, -split.args[0])]
+                # The domain may leave only one side, as t > 0 does of exp(t) - 1.
+                sign = sign_of(side := split.args[0], self.claim.setting)
+                ways = [sign.strict] if sign.strict and not sign.assumed else [1, -1]
+                regions += [(*region, way * side) for way in ways]
             except Unbounded as growth:
                 raise Failure(algebra.export(growth.args[0]), region) from None
             except Singular:

@@ -81,3 +81,54 @@ def test_roots_are_given_by_their_equation():
     assert lm.verify(*ROBIN, answer=answer, roots={"mu": "tan(mu) = mu"}).outcome != "proved"
     with pytest.raises(lm.ProblemError, match="must hold it"):
         lm.verify(*ROBIN, answer=answer, roots={"mu": "tan(x)"})
+
+
+STRIP = ["u_xx + u_yy = 0", "u(0,y) = 0", "u(pi,y) = 0", "u(x,0) = x"]
+SQUARE = ["u_t = u_xx + u_yy", "u(0,y,t) = 0", "u(pi,y,t) = 0", "u(x,0,t) = 0", "u(x,pi,t) = 0"]
+
+
+@pytest.mark.parametrize(
+    ("problem", "answer"),
+    [
+        (
+            [*STRIP, "u(x,1) = 0"],
+            "Sum(2 (-1)^(n+1)/n (cosh(n y) - coth(n) sinh(n y)) sin(n x), (n, 1, oo))",
+        ),
+        ([*STRIP, "y > 0"], "Sum(2 (-1)^(n+1)/n (cosh(n y) - sinh(n y)) sin(n x), (n, 1, oo))"),
+        (
+            [*COLD, "u(x,0) = x sin(x)"],
+            "Sum(Piecewise((pi/2, Eq(n, 1)), (-4 n (1 + (-1)^n)/(pi (n^2 - 1)^2), True))"
+            " exp(-n^2 t) sin(n x), (n, 1, oo))",
+        ),
+    ],
+)
+def test_a_right_sum_is_proved_though_its_parts_grow_or_divide_by_zero(problem, answer):
+    assert lm.verify(*problem, answer=answer, timeout=60).outcome == "proved"
+
+
+@pytest.mark.parametrize(
+    ("problem", "answer"),
+    [
+        ([*COLD, "u(x,0) = x"], f"{SAWTOOTH} + Piecewise((0, t < 1), (exp(-t) sin(x), True))"),
+        ([*COLD, "u(x,0) = x"], f"{SAWTOOTH} * Piecewise((1, t < 1), (2, True))"),
+        ([*COLD, "u(x,0) = x"], SAWTOOTH.replace("2 ", "Piecewise((0, Eq(k, 20)), (2, True)) ", 1)),
+        ([*COLD, "u(x,0) = x"], SAWTOOTH.replace("2 ", "2 sign(k - 100)^2 ", 1)),
+        (
+            [*SQUARE, "u(x,y,0) = 0"],
+            "Sum(exp(-4 (m^2 + n^2) t) sin(n x) cos(n x) sin(m y) cos(m y)/(m n)^3,"
+            " (m, 1, oo), (n, 1, oo))",
+        ),
+        (
+            [*STRIP, "u_y(x,0) = 0"],
+            "Sum((-1)^(n+1)/n (1/(cosh(n y) - sinh(n y)) + exp(-n y)) sin(n x), (n, 1, oo))",
+        ),
+        (
+            ["u_rr + u_r/r + u_thetatheta/r^2 = 0", "u(1,theta) = theta"],
+            "Sum(2 (-1)^(n+1)/n r^n sin(n theta), (n, 1, oo))"
+            " + (1 - r^2)/(1 - 2 r cos(theta) + r^2)",
+        ),
+    ],
+)
+def test_a_sum_hides_no_jump_stray_term_or_point_mass(problem, answer):
+    checked = lm.verify(*problem, answer=answer, timeout=60)
+    assert checked.verdict and checked.outcome != "proved"

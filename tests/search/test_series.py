@@ -176,3 +176,32 @@ def test_a_box_is_the_product_of_two_rods():
 def test_a_weight_over_odd_numbers_is_written_in_them():
     u = run(HEAT, "u(x,0) = x^2; u(0,t) = 0; u_x(1,t) = 0").expression
     assert "(-1)**n*pi*(2*n - 1) + 2" in str(u)
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions"),
+    [
+        ("u_t = 0.86 u_xx", "u(x,0) = 20; u(0,t) = 0; u(50,t) = 0"),
+        (HEAT, "u(x,0) = x; u(0,t) = 0; u(11,t) = 0"),
+        (DISC, "u(2,theta) = Abs(theta)"),
+        (DISC, "u_r(3,theta) + u(3,theta) = theta^2"),
+        (DISC, "u_r(2,theta) = theta; r > 2"),
+        (LAPLACE, "u(0,y) = 0; u(1,y) + u_x(1,y) = 0; u(x,0) = 1; u(x,1) = 0"),
+        ("u_xx + u_yy = x y", "u(0,y) = y; u_x(pi,y) = 0; u(x,0) = 0; u(x,2) = 0"),
+        ("u_tt = u_xx + sin(t) Abs(x - 1)", f"u(x,0) = x; u_t(x,0) = 0; {COLD}"),
+    ],
+)
+def test_no_size_or_end_is_special(equation, conditions):
+    result = solved(equation, conditions)
+    assert result.form == "series" and sp.true not in result.stopped.assumptions
+    point = (2.5, 0.4) if "r > 2" in conditions else (0.5, 0.4)
+    assert np.isfinite(result.function(*point))
+
+
+@pytest.mark.parametrize("pulse", ["Piecewise((1, t < 1), (0, True))", "Heaviside(1 - t)"])
+def test_an_end_that_is_switched_off_leaves_its_heat_behind(pulse):
+    result = solved(HEAT, f"u(x,0) = 0; u(0,t) = {pulse}; u(pi,t) = 0")
+    grid, lacking = heat(lambda z: 1 - z / np.pi, 0, np.pi, 1)
+    warm = 1 - grid / np.pi - lacking
+    assert np.abs(result.function(grid, 1 - 1e-9) - warm).max() < 1e-3
+    assert np.abs(result.function(grid, 1.2) - heat(lambda _: warm, 0, np.pi, 0.2)[1]).max() < 1e-3

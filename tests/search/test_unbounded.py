@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from finite_differences import heat
+from scipy.special import erfc
 
 import lawmind_nb as lm
 from lawmind_nb.core.events import GoalOpened
@@ -146,3 +147,48 @@ def test_marking_tells_right_from_nearly_right(equation, conditions, right, wron
 
 def test_a_kernel_of_the_wrong_width_is_not_proved():
     assert not marked(HEAT, "u(x,0) = f(x)", KERNEL.format(2, 2))
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions"),
+    [
+        ("u_t + 6 u u_x + u_xxx = 0", "u(x,0) = 6 sech(x - 20)^2"),
+        (HEAT + " + exp(-x^2 - t)", "u(x,0) = 0"),
+        (HEAT, "u(x,0) = 0; u(0,t) = g'(t)"),
+        ("u_t = x^2 u_xx", "u(x,0) = DiracDelta(5x - a)"),
+        (WAVE, "u(x,0) = Piecewise((1, x < 1), (0, True)); u_t(x,0) = 0; u_x(0,t) = 0"),
+        ("u_t + (1 + x) u_x = 0", "u(x,0) = f(x); u(0,t) = g(t)"),
+        ("u_t + t u_x = 0", "u(x,0) = x; u(0,t) = sin(t)"),
+        ("u_t = u_xx/125 + sin(t/30) u_x/150", "u(x,0) = x"),
+        ("u_x = 300 v_y/13; u_y = -13 v_x/300", "u(x,1) = x^3; v(x,1) = 0"),
+    ],
+)
+def test_shifts_sizes_and_steps_are_no_obstacle(equation, conditions):
+    assert solved(equation, conditions).conditions_hold == "exactly"
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "answer"),
+    [
+        (
+            "u_rr + u_r/r + u_thetatheta/r^2 = 0",
+            "u_r(1,theta) = 1 + cos(theta); r > 1",
+            "log(r) - cos(theta)/r",
+        ),
+        (
+            "u_t = u_rr + 2 u_r/r",
+            "u(r,0) = A; u(b,t) = B; u(oo,t) = A",
+            "A + b*(-A + B)*erfc((-b + r)/(2*sqrt(t)))/r",
+        ),
+    ],
+)
+def test_outside_a_circle_or_a_ball_the_answer_is_the_textbooks(equation, conditions, answer):
+    assert str(solved(equation, conditions).expression) == answer
+
+
+def test_a_step_inside_an_integral_costs_no_digits():
+    pulse = solved(HEAT, "u(x,0) = 0; u(0,t) = Piecewise((1, t < 1), (0, True))")
+    x = np.linspace(0.1, 3, 7)
+    assert np.allclose(pulse.function(x, 0.5), erfc(x / 2 / 0.5**0.5), atol=1e-8)
+    after = erfc(x / 2 / 1.5**0.5) - erfc(x / 2 / 0.5**0.5)
+    assert np.allclose(pulse.function(x, 1.5), after, atol=1e-8)

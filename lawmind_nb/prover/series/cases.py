@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from lawmind_nb.model.pieces import KINKS, STEPS, by_cases
+from lawmind_nb.model.pieces import KINKS, STEPS, by_cases, tests_of
 from lawmind_nb.model.series import in_steps, with_dummies
 from lawmind_nb.prover.polynomials import Undecided
 
@@ -19,7 +19,7 @@ def without_cases(u: sp.Expr) -> sp.Expr:
 
 def _written_out(series: sp.Sum) -> sp.Expr:
     (n, start, end), term = series.limits[-1], series.function
-    if not any(_tests(kink).has(*series.variables) for kink in term.atoms(*KINKS)):
+    if not any(tests_of(kink).has(*series.variables) for kink in term.atoms(*KINKS)):
         return series
     term = term.replace(lambda e: isinstance(e, STEPS) and e.has(n), by_cases)
     tests = [test for test in term.atoms(sp.Rel) if test.has(n)]
@@ -32,11 +32,6 @@ def _written_out(series: sp.Sum) -> sp.Expr:
         raise Undecided
     own = (series.function.subs(n, k) for k in range(start, last + 1))
     later = term.xreplace({test: test.subs(n, last + 1) for test in tests})
-    if any(_tests(kink).has(n) for kink in later.atoms(*KINKS)):
+    if any(tests_of(kink).has(n) for kink in later.atoms(*KINKS)):
         raise Undecided
     return sp.Add(*own, sp.Sum(later, (n, last + 1, end)) if last != end else 0)
-
-
-def _tests(kink: sp.Expr) -> sp.Basic:
-    """What decides which case holds."""
-    return sp.Tuple(*(test for _, test in kink.args)) if kink.is_Piecewise else kink

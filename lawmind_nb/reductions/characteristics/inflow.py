@@ -36,6 +36,11 @@ class Inflow(Reduction):
     def goals(self, answers: Answers) -> Iterator[Goal]:
         for boundary in self.boundaries:
             goal = everywhere(replace(self.problem, conditions=boundary.own))
+            if (t := self.problem.time) not in (None, boundary.variable):  # from the start on
+                ranges = (f for f in self.problem.domain.inequalities if t in f.args)
+                goal = replace(
+                    goal, domain=replace(goal.domain, typed=(*goal.domain.typed, *ranges))
+                )
             yield Goal(
                 goal, f"This goal keeps the data at {boundary.variable} = {boundary.origin}."
             )

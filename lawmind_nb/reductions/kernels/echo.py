@@ -15,6 +15,7 @@ from lawmind_nb.algebra.primitives import integral, joined, quadratic_roots
 from lawmind_nb.algebra.tidy import tidy
 from lawmind_nb.model.equations import has_constant_coefficients, is_linear
 from lawmind_nb.model.jets import Jets
+from lawmind_nb.model.series import in_steps
 from lawmind_nb.prover import residual
 from lawmind_nb.prover.numbers import sign_at
 from lawmind_nb.reductions.parts import everywhere
@@ -87,6 +88,8 @@ class Echo(Reduction):
         yield Assembly([(sp.Piecewise((ahead, front), (behind, True)),)], note, tidy=False)
 
     def _miss(self, u: sp.Expr) -> sp.Expr:
+        if any(any(term.orders) for term in self.boundaries[0].sides[0].terms):
+            u = in_steps(u)  # a derivative would pass over the jump of a Piecewise
         return _expanded_inside(residual(self.problem, self.boundaries[0].sides[0], (u,)))
 
     @cached_property

@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from lawmind_nb.algebra.primitives import primitive
 from lawmind_nb.algebra.tidy import length, tidy
@@ -52,6 +53,8 @@ def _closed(
         if deltas[0].args[1:] or slope.has(s):
             return None
         return (kernel * data / deltas[0] / abs(slope)).subs(s, s - deltas[0].args[0] / slope)
+    if any(call.has(s) for call in data.atoms(AppliedUndef)):
+        return None
     peak = peak_of(data * kernel, s, high, [s])
     if peak is None or (not peak.weight.is_rational_function(peak.z) and peak.kind != "levy"):
         return None

@@ -8,6 +8,7 @@ import sympy as sp
 
 from lawmind_nb.model import Problem, Relation
 from lawmind_nb.model.boundaries import boundaries
+from lawmind_nb.model.series import all_in_steps
 
 _ORDER = 4  # of the derivatives that are compared; data that agrees so far was made to
 _INSIDE = 0.37  # the share of its range at which any further variable is taken
@@ -59,10 +60,11 @@ def _is_consistent(
     for relation in relations:
         fixed = [variables.index(v) for v, _ in relation.terms[0].at]
         room = _ORDER - max(sum(term.orders) for term in relation.terms)
+        source = all_in_steps(relation.source, lambda tests: True)
         factors = {term: relation.factor(term) for term in relation.terms}
         for order in (o for o in orders if sum(o) <= room and not any(o[n] for n in fixed)):
             row = np.zeros(len(orders) + 1, complex)
-            row[-1] = value(relation.source, order)
+            row[-1] = value(source, order)
             for (term, factor), part in product(
                 factors.items(), product(*(range(n + 1) for n in order))
             ):

@@ -223,6 +223,7 @@ class Ordinary:
             weight, shape = source.as_independent(x, as_Add=False)
             note = "This goal is any one solution for a mode's source. The ends are met next."
             if (one := (yield from self._ask([], shape, note, needed=False))) is not None:
+                one = self._forced_part(one)
                 for slot in range(len(self._conditions)):
                     if (miss := coefficient_form(self._missed(one, slot))) != 0:
                         if (unit := (yield from self._unit(slot, needed=False))) is None:
@@ -234,6 +235,18 @@ class Ordinary:
                         one -= miss * unit
                 return weight.xreplace(self.back) * one
         return (yield from self._by_green(source.subs(x, s).xreplace(self.back), s))
+
+    def _forced_part(self, u: sp.Expr) -> sp.Expr:
+        """Without the free waves, which hold its constants and would only cancel again."""
+        x, factors = self._x, {n: c.xreplace(self.back) for n, c in self._factors.items()}
+
+        def is_free(shape: sp.Expr) -> bool:
+            left = sp.Add(*(c * shape.diff(x, n) for n, c in factors.items()))
+            return bool(sp.expand(left) == 0)
+
+        kept = sp.Add(*(w * shape for shape, w in terms_in(u, x).items() if not is_free(shape)))
+        given = sp.Tuple(x, *dict(self.poser.problem.parameters), *self.back.values())
+        return kept.xreplace(dict.fromkeys(kept.free_symbols - given.free_symbols, ZERO))
 
     def _by_green(self, source: sp.Expr, s: sp.Symbol) -> Asking[sp.Expr]:
         x, (low, high) = self._x, self.reduced.domain.ends(self._x)

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from lawmind_nb.core.events import Working
 from lawmind_nb.model.equations import places
-from lawmind_nb.model.series import in_steps
+from lawmind_nb.model.series import all_in_steps
 from lawmind_nb.prover import residual
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.series.families import Family, Mode, family
@@ -85,9 +85,7 @@ class Modes(Reduction):
 
     def _switches_as_steps(self, e: sp.Expr, x: sp.Symbol) -> sp.Expr:
         """Cases in time, as steps. One that only the parameters decide takes its likely value."""
-        e = e.replace(
-            lambda p: p.is_Piecewise and not any(test.has(x) for _, test in p.args), in_steps
-        )
+        e = all_in_steps(e, lambda tests: not tests.has(x))
         values = dict(self.problem.parameters)
         fixed = (step for step in e.atoms(sp.Heaviside) if step.free_symbols <= values.keys())
         return e.xreplace({step: step.xreplace(values) for step in fixed})
@@ -99,7 +97,8 @@ class Modes(Reduction):
         modes = yield from with_found_shapes(poser, modes)
         relations = (*problem.equations, *(c for c in problem.conditions if not parted.fixes(c)))
         # A derivative would pass over the jump of a Piecewise.
-        left = [residual(problem, relation, (in_steps(base),)) for relation in relations]
+        lift = all_in_steps(base, lambda tests: True)
+        left = [residual(problem, relation, (lift,)) for relation in relations]
         left = [self._switches_as_steps(e, parted.x) for e in left]
         left[0] /= parted.factor
         if sp.Tuple(*left).has(sp.Limit):

@@ -74,6 +74,7 @@ def _with_one_sign(e: sp.Expr) -> sp.Expr:
 def positive_root(square: sp.Expr, problem: Problem) -> sp.Expr:
     """With squares taken out, for parameters whose reference values are positive."""
     twins = {s: sp.Dummy(positive=True) for s, value in problem.parameters if value.is_positive}
+    twins |= {zero: sp.Dummy(positive=True) for zero in square.atoms(Root)}
     root = sp.sqrt(sp.factor_terms(sp.together(square.xreplace(twins))))
     return root.xreplace({twin: symbol for symbol, twin in twins.items()})
 
