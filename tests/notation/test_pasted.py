@@ -47,6 +47,23 @@ ROD = "u_t = 2 u_xx, u(x,0) = sin(x)"
             "u_t = u_rr + 2 u_r/r",
         ),
         ("[tex]u_t = 2u_{xx}[/tex]\n[itex]u(x,0) \\equiv \\sin x[/itex]", ROD),
+        ("Solve u_t = 2 u_xx, t > 0, with the initial condition u(x,0) = sin x.", f"{ROD}, t > 0"),
+        ("Let u(x,t) be the solution of u_t = 2 u_xx with u(x,0) = sin x.", ROD),
+        ("Let u satisfy u_t = 2 u_xx on the real line, where u(x,0) = sin x.", f"{ROD}, x in R"),
+        (
+            "With[{u = u[x, t]}, eq = D[u, t] == 2 D[u, x, x]];\n"
+            "DSolve[{eq, u[x, 0] == Sin[x]}, u[x, t], {x, t}]",
+            ROD,
+        ),
+        (
+            "DSolve[D[u[x,t],t] == a n D[u[x,t],x], u, {x,t}, "
+            "Assumptions -> Element[{x, a}, Reals] && n \\[Element] Integers]",
+            "u_t = a n u_x, n in Z",
+        ),
+        (
+            "pdsolve(diff(u(x,t),t) = a*Pi*diff(u(x,t),x)) assuming positive;",
+            "u_t = a pi u_x, x > 0, t > 0, a > 0",
+        ),
         ("Consider u_t = 2 u_xx with u(x,0) = sin x.", ROD),
         (
             "Solve the heat equation u_t = 2 u_xx subject to the initial condition u(x,0) = sin x",
@@ -68,6 +85,11 @@ def test_it_is_read_as_it_was_meant(pasted, meant):
     ("pasted", "named"),
     [
         ("Examine u_t + u_x = 0", "Examine"),
+        ("Now u_t + u_x = 0", "Now"),
+        ("u_t = u_xx is the heat equation", '"is"'),
+        ("u_t = u_xx everywhere", "everywhere"),
+        ("u_t = u_xx, u(x,0) = x initially", "initially"),
+        ("Solve u_t = u_xx numerically", "numerically"),
         ("Show that u_t + u_x = 0", "Show"),
         ("Solve the periodic problem u_t + u_x = 0", "periodic"),
         ("u_t + u_x = 0 describes moving water", "describes"),

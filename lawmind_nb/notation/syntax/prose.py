@@ -23,16 +23,32 @@ _ALONE = r"(?<![\w\\*/^])(?:{})(?![\w*/^(\[])"
 _CONSTANT = re.compile(
     r"\b(\w+(?:(?:, ?| and )\w+)*)\$? (?:is an?|are) (positive )?(?:real )?constants?\b"
 )
+_WHOLE_LINE = re.compile(r"\bon the (?:(?:whole|entire|real) )+line\b")
 _ENGLISH = re.compile(
     _ALONE.format(
         "show|prove|verify|use|using|what|how|which|this|these|has|have|are|can|does|also|but|its|"
         "you|our|here|there|equation|problem|periodic|insulated|positive|negative|zero|inside|"
-        "outside|region|domain|interval|method|hence|thus|since|should|want|need|solution"
+        "outside|region|domain|interval|method|hence|thus|since|should|want|need|solution|"
+        "from|into|near|only|each|every|both|same|some|along|around|between|through|about|again"
     ),
     re.IGNORECASE,
 )
 _WORD = r"(?<![\w\\])[A-Za-z][a-z]{3,}"
 _SUSPECTS = re.compile(rf"^\s*(?=[A-Z])({_WORD}) +(?=[\w$\\∂])|({_WORD}) +(?=({_WORD})\b(?![(\[]))")
+# Words that their place gives away: a short one in front, a verb, or one that trails the last term.
+_PLACED = re.compile(
+    r"^\s*(Now|So|If|For|Try|Say|[Tt]ake|Is|Do|We|My|In|On|To"
+    r"|An?(?= +[a-z]{3,} +[a-z]{3,} )) +[\w$\\]"
+    r"|(?<= )(is|be)(?= +(?!bounded|finite)[\w,]|\s*,)"
+    rf"|_\{{?\w+\}}? +\(?({_WORD})\)?(?= *(?:[.,;\n]|$))"
+    r"|(?<= )([a-z]{3,}ly|[a-z]+where|degrees)\b(?![*(\[])"
+)
+_STRAY = re.compile(rf"({_WORD})(?= +[\w$\\∂]| *[.,]? *$)")
+_SUBJECT = re.compile(
+    r"^\s*(?:(?:let|suppose|assume)(?: that)? )?\$?\w(?:\([\w, ]+\))?\$? "
+    r"(?:satisfy|satisfies|solves?|obeys?|(?:be|is) (?:a|the) solution (?:of|to))\b",
+    re.IGNORECASE,
+)
 _MEANINGFUL = {
     *("when", "where", "with", "subject", "bounded", "finite", "remains", "stays", "must"),
     *("otherwise", "else", "partial", "nabla", "grad", "laplacian", "over", "initial", "boundary"),
@@ -45,11 +61,21 @@ def as_mathematics(source: Span, declared: Collection[str]) -> Span:
     text = re.sub(r"\\equiv\b|≡", lambda sign: "=".ljust(len(sign[0])), text)
     text = with_laplacians(without_script(replace(source, text=text)))
     text = _CONSTANT.sub(lambda m: f"{m[1].replace(' and', ',')} > 0" if m[2] else "", text)
+    text = _WHOLE_LINE.sub(lambda phrase: "in R".ljust(len(phrase[0])), text)
+    worded, text = text, _SUBJECT.sub(lambda phrase: " " * len(phrase[0]), text)
     text = _without_phrases(text, declared)
     source = Span(source.label, text, 0, len(text))
-    for found in (*_ENGLISH.finditer(text), *_SUSPECTS.finditer(text)):
+    # In a sentence, a long name is more likely one more word than a coefficient.
+    strays = _STRAY.finditer(text) if text != worded else ()
+    for found in (
+        *_ENGLISH.finditer(text),
+        *_SUSPECTS.finditer(text),
+        *_PLACED.finditer(text),
+        *strays,
+    ):
         words = [word for word in found.groups() or (found[0],) if word]
-        if not any(_is_known(word, declared) for word in words) and text[found.end() :][:1] != ":":
+        known = [word in declared if len(word) < 3 else _is_known(word, declared) for word in words]
+        if not any(known) and text[found.end() :][:1] != ":":
             start = text.index(words[0], found.start())
             raise source.at(start, start + len(words[0])).error(
                 f'"{words[0]}" looks like a word, and would be read as a coefficient. Leave it '
@@ -65,7 +91,8 @@ def _without_phrases(text: str, declared: Collection[str]) -> str:
 
     def gap(found: re.Match[str]) -> str:
         between = text[: found.start()].strip(" \n.$")
-        return found[0] if found[0] in declared else ("," * bool(between)).ljust(len(found[0]))
+        comma = bool(between) and not between.endswith((",", ";"))
+        return found[0] if found[0] in declared else ("," * comma).ljust(len(found[0]))
 
     return re.sub(r"\.(?= *, {2})", " ", phrase.sub(gap, text))
 

@@ -25,6 +25,20 @@ _ASSIGNMENT = re.compile(r"(\$?\w+)\s*(?:\[([\w, ]*_)\]\s*)?(?::=|=(?!=))\s*(.*)
 _ARROW = re.compile(r"\(?([\w, ]+?)\)?\s*->\s*(.*)", re.DOTALL)
 _ASSUMED = re.compile(r"Assumptions\s*->|assume(?=\s*\()")
 _HOW_TO_SOLVE = re.compile(r"(?i:hint|GeneratedParameters|Method|func|simplify)\s*(?:=|->)")
+_WITH = re.compile(r"\bWith\[")
+_MEMBER = re.compile(
+    r"Element\[\s*(\{[^{}]*\}|[^,\[\]]+),\s*(\w+)\s*\]"
+    r"|(\{[^{}]*\}|\w+)\s*(?:∈|\\\[Element\]|::)\s*(\w+)"
+)
+_SETS = {
+    **dict.fromkeys(("Reals", "real"), " ∈ R"),
+    **dict.fromkeys(("PositiveReals", "positive"), " > 0"),
+    **dict.fromkeys(("NonNegativeReals", "nonnegative"), " >= 0"),
+    **dict.fromkeys(("NegativeReals", "negative"), " < 0"),
+    **dict.fromkeys(("Integers", "integer"), " ∈ Z"),
+    **dict.fromkeys(("PositiveIntegers", "posint"), " ∈ N"),
+}
+_PLAIN_NAME = re.compile(r"\b(?!(?:Pi|I|infinity)\b)[^\W\d]\w*\b(?!\s*[(\[])")
 _LAPLACIAN = re.compile(r"\bLaplacian\s*[\[(]")
 _SYSTEMS = re.compile(r"polar|spherical|cylindrical|cartesian", re.IGNORECASE)
 
@@ -33,7 +47,7 @@ def without_script(source: Span) -> str:
     if not _CALL.search(source.text):
         return source.text
     script, facts, posed = _Script(source), [], None
-    for statement in _statements(_NOISE.sub(" ", source.text)):
+    for statement in _statements(_each_call(_WITH, _NOISE.sub(" ", source.text), _with_locals)):
         assigned = _ASSIGNMENT.fullmatch(statement)
         if _SETTING_UP.fullmatch(statement):
             facts += _declared(statement)
@@ -86,7 +100,7 @@ class _Script:
             )
             if _HOW_TO_SOLVE.match(other):
                 continue
-            if re.match(r"Element|.*(?:∈|\\\[Element)", other):
+            if re.match(r"Element|.*(?:∈|\\\[Element)", other) and not _ASSUMED.match(other):
                 raise self.source.error("write the region as ranges, such as 0 < x < 1.")
             if re.search("[=<>]|Eq", other) and not other.startswith("ics"):
                 yield _ASSUMED.sub("", other)
@@ -96,21 +110,37 @@ class _Script:
                 yield f"{span[1]} < {span[0]} < {span[2]}"
         if outer := re.search(r"Assuming\[", statement[: call.start()]):
             yield _arguments(statement, outer.end())[0][0]
-        if assumed:
+        if (kind := assumed.strip()) in _SETS:  # Maple says it of every name
+            names = dict.fromkeys(_PLAIN_NAME.findall(self.expanded(system)))
+            yield from (name + _SETS[kind] for name in names)
+        elif assumed:
             yield assumed
 
 
 def _declared(statement: str) -> list[str]:
     names = re.findall(r"\w+", statement.partition("=")[0])
-    signs = {"positive": "> 0", "nonnegative": ">= 0", "negative": "< 0", "integer": "∈ Z"}
     kinds = re.findall(r"(\w+)\s*=\s*True", statement)
-    return [f"{name} {signs[kind]}" for kind in kinds if kind in signs for name in names]
+    return [
+        name + _SETS[kind] for kind in kinds if kind in _SETS.keys() - {"real"} for name in names
+    ]
 
 
 def _facts(text: str) -> str:
-    for kind, fact in {"positive": ">0", "posint": " ∈ N", "integer": " ∈ Z"}.items():
-        text = re.sub(rf"\s*::\s*{kind}\b", fact, text)
-    return " ".join(text.split())
+    def written(member: re.Match[str]) -> str:
+        names, kind = member[1] or member[3], member[2] or member[4]
+        each = (name + _SETS.get(kind, "") for name in re.findall(r"\\\[\w+\]|\w+", names))
+        return " && ".join(each) if kind in _SETS else member[0]
+
+    return " ".join(_MEMBER.sub(written, text).split())
+
+
+def _with_locals(given: list[str]) -> str | None:
+    """The body of With[{u = u[x, t]}, ...], with those names put in."""
+    pairs = [_ASSIGNMENT.fullmatch(part) for part in split_outside_brackets(given[0][1:-1])]
+    if len(given) != 2 or not all(pairs):
+        return None
+    names, values = ([pair[n] for pair in pairs if pair] for n in (1, 3))
+    return _put(given[1], names, values)
 
 
 def with_laplacians(text: str) -> str:
@@ -158,7 +188,9 @@ def _put(text: str, names: list[str], values: list[str]) -> str:
             or value.startswith("Eq(")
         )
         return (
-            value if listed or re.fullmatch(r"\w+(?:\([\w, ]*\))?|\{.*\}", value) else f"({value})"
+            value
+            if listed or re.fullmatch(r"\w+(?:[(\[][\w, ]*[)\]])?|\{.*\}", value)
+            else f"({value})"
         )
 
     new = dict(zip(names, map(wrapped, values), strict=False))
