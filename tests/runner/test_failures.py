@@ -25,6 +25,7 @@ def starting_with(tmp_path, monkeypatch):
     def use(code):
         (tmp_path / "sitecustomize.py").write_text(code)
         monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+        monkeypatch.syspath_prepend(tmp_path)
         end_idle_workers()
 
     yield use
