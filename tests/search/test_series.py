@@ -183,6 +183,7 @@ def test_a_weight_over_odd_numbers_is_written_in_them():
     [
         ("u_t = 0.86 u_xx", "u(x,0) = 20; u(0,t) = 0; u(50,t) = 0"),
         (HEAT, "u(x,0) = x; u(0,t) = 0; u(11,t) = 0"),
+        (HEAT, "u(x,0) = 0; u(-1,t) = Min(t, 1); u_x(2,t) = Heaviside(t - 1/2)"),
         (DISC, "u(2,theta) = Abs(theta)"),
         (DISC, "u_r(3,theta) + u(3,theta) = theta^2"),
         (DISC, "u_r(2,theta) = theta; r > 2"),

@@ -115,8 +115,9 @@ def _by_steps(term: sp.Expr) -> list[sp.Expr]:
         return [term]
 
     def joined(e: sp.Expr) -> sp.Expr:
-        e = sp.powsimp(coefficient_form(sp.expand_mul(e)), combine="exp", deep=True)
-        return e.replace(sp.exp, lambda z: sp.exp(sp.factor_terms(z)))
+        e = sp.Add(*(w * shape for shape, w in terms_in(e, *e.free_symbols).items()))
+        e = sp.powsimp(coefficient_form(e), combine="exp", deep=True)
+        return e.replace(sp.exp, lambda z: sp.exp(coefficient_form(z)))
 
     start = flat.xreplace(dict.fromkeys(steps.values(), sp.S.Zero))
     return [joined(start), *(step * joined(part) for step, part in added.items())]
