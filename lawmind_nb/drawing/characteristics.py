@@ -21,12 +21,13 @@ def upward_extent(scene: Scene, settings: Settings) -> tuple[float, float]:
 
 
 def characteristics(scene: Scene, settings: Settings) -> list[tuple[Array, Array]]:
-    """Each as its x and t. One that runs into a shock ends there."""
+    """Each as its x and t. One that runs into a shock, or turns back in time, ends there."""
     field, x, t = field_of(scene.problem), scene.across, scene.along
     if not field or t is None or len(scene.problem.variables) != 2 or field[t] == 0:
         return []
     u, (low, high) = sp.Symbol(scene.problem.unknowns[0]), upward_extent(scene, settings)
     speed, growth = (scene.concrete(field[v] / field[t]) for v in (x, u))
+    divisor = sp.denom(sp.together(speed))
     left, right = scene.extent(x, settings)
     in_pieces = scene.solution[0].has(sp.Piecewise) and not scene.solution[0].has(Implicit)
 
@@ -40,6 +41,7 @@ def characteristics(scene: Scene, settings: Settings) -> list[tuple[Array, Array
             margin = (right - left) * endless * (start < end)
         places = np.linspace(left - margin, right + margin, count + 2)[1:-1]
         heights, rows = value(scene.solution[0], places, start), [places]
+        side = np.sign(value(divisor, places, start, heights))
         for time, step in zip(times, np.diff(times), strict=False):
             middle = (
                 places + step / 2 * value(speed, places, time, heights),
@@ -50,6 +52,10 @@ def characteristics(scene: Scene, settings: Settings) -> list[tuple[Array, Array
                 places + step * value(speed, *middle),
                 heights + step * value(growth, *middle),
             )
+            # Where the speed is all but infinite, a step cannot follow the curve.
+            places = np.where(abs(middle[0] - rows[-1]) < right - left, places, np.nan)
+            for point in (middle, (places, time + step, heights)):
+                places = np.where(value(divisor, *point) * side < 0, np.nan, places)
             if in_pieces and speed.has(u):
                 there = value(scene.solution[0], places, time + step)
                 places = np.where(

@@ -25,14 +25,17 @@ def framed(
     start, span = time[0], time[1] - time[0]
     reach = _WIDER * (space[1] - space[0])
     wide = _widened(space, reach, open_ends)
+    early = sample(wide, np.array([[start + span / 500]]))
+    if all(open_ends) and _spiked_throughout(early[0]):
+        return space, time, 0.25
     # The first guess may be far narrower than the data.
-    data = _active(wide, sample(wide, np.array([[start + span / 500]])), open_ends)
+    data = _active(wide, early, open_ends)
     if data and _MOST_TRAVEL * (data[1] - data[0]) > reach:
         wide = _widened(space, reach := _MOST_TRAVEL * (data[1] - data[0]), open_ends)
     shares, longer = np.linspace(0.002, 1, 25), False
     for _ in range(_TRIES):
         u = sample(wide, start + span * shares[:, None])
-        overflows = (abs(u[:, [0, -1]]) > _HUGE).any()  # then all else would pass for flat
+        overflows = any(map(_overflows, u))  # then all else would pass for flat
         u = np.where(np.isfinite(u), u, np.nan)
         if overflows or np.isnan(u).mean() > 0.5 or np.isnan(u).all(axis=1).any():
             return space, time, 0.25
@@ -82,6 +85,21 @@ def framed(
         else 0.25
     )
     return space, (start, start + span), float(min(opening, 0.5))
+
+
+def _overflows(row: Array) -> bool:
+    """At its outermost values. Beyond those, what has overflowed may have become nan."""
+    sizes = abs(row[~np.isnan(row)])
+    return bool(sizes.size and max(sizes[0], sizes[-1]) > _HUGE)
+
+
+def _spiked_throughout(row: Array) -> bool:
+    """As with periodic poles, of which the one nearest a sample would pass for a lone pulse."""
+    with np.errstate(all="ignore"):
+        steps = np.nan_to_num(abs(np.diff(row)))
+    outer = len(steps) // 10
+    least = max(10 * np.median(steps), 1e-6 * steps.max())
+    return bool(min(steps[:outer].max(), steps[-outer:].max()) > least)
 
 
 def _widened(space: Range, reach: float, open_ends: tuple[bool, bool]) -> Array:

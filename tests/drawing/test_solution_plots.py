@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
+from lawmind_nb.drawing.characteristics import characteristics
 from lawmind_nb.drawing.numeric import numpy_function
 from lawmind_nb.drawing.plots import plot, png
 from lawmind_nb.drawing.scene import Scene
@@ -81,6 +82,34 @@ def test_ranges_follow_boundaries_and_physical_sizes():
 def test_a_range_stops_short_of_explosive_growth():
     assert scene("u_t = u_x", "u(x,0) = exp(x)", "exp(x + t)").extent(x) == (-4, 4)
     assert scene("u_t = u", "u(x,0) = exp(exp(x))", "exp(exp(x) + t)").extent(x)[1] < 2
+
+
+def test_a_range_is_not_drawn_to_where_a_function_overflows():
+    data = "besseli(1, (2 + I)*exp(x/2))"
+    assert scene("u_t = u", f"u(x,0) = {data}", f"exp(t)*{data}").extent(x)[1] <= 4
+
+
+@pytest.mark.parametrize("data", ["1/cos(x + 1)^2", "tan(x)", "1/sin(x)^2", "1/cos(x - 2)"])
+def test_a_range_shows_a_few_of_periodic_poles(data):
+    low, high = scene("u_t = u", f"u(x,0) = {data}", f"exp(t)*{data}").extent(x)
+    assert -10 < low < 0 < high < 10
+
+
+def test_a_characteristic_ends_where_it_turns_back():
+    shown = scene("(t - x)*u_t + u_x = 0", "u(x,0) = (x + 1)*exp(-x)", "(x + 1 - t)*exp(-x)")
+    drawn = characteristics(shown, shown.settings())
+    assert sum(np.isfinite(places[-1]) for places, _ in drawn) >= 5
+    for places, times in drawn:
+        sides = np.sign(times - places)
+        assert len(set(sides[np.isfinite(sides)])) == 1
+
+
+def test_the_solution_is_constant_along_each_characteristic_drawn():
+    shown = scene("x*u_t + u_x = 0", "u(x,0) = x^2", "x^2 - 2*t")
+    drawn = characteristics(shown, shown.settings())
+    assert len(drawn) > 10
+    for places, times in drawn:
+        assert np.nanmax(abs(places**2 - 2 * times - places[0] ** 2)) < 0.1
 
 
 def test_a_range_finds_a_distant_front():
