@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, reduce
 from math import prod
+from operator import le
 from typing import Any
 
 import numpy as np
@@ -179,7 +180,10 @@ class Evaluator:
             groups[key] = _times(groups[key], (value, scale)) if key in groups else (value, scale)
         # Each group is measured against its own largest size, and those sizes are put together.
         operands, total = [], np.zeros((1,) * axes)
-        for value, scale in groups.values():
+        for key, (value, scale) in groups.items():
+            for other, (_, switch) in groups.items():  # what is switched off sets no size
+                if other != key and all(map(le, other, key)) and switch.min() <= _OFF / 2:
+                    scale = np.where(switch <= _OFF / 2, _OFF, scale)
             top = np.max(scale, axis=tuple(range(bound, axes)), keepdims=True)
             operands.append(value * np.exp(scale - top))
             total = total + top

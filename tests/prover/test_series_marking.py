@@ -62,6 +62,23 @@ def test_a_wrong_sum_is_told_its_mistake(problem, data, answer, finding):
     assert verdict.outcome == "refuted" and finding in repr(verdict)
 
 
+@pytest.mark.parametrize(
+    ("coefficient", "indices", "outcome"),
+    [
+        ("sin(pi n)/(n - 7)", "1, oo", "refuted"),
+        ("sin(pi n)/(n - 7)", "1, 9", "refuted"),
+        ("sin(pi n)/(n - 7)", "8, oo", "proved"),
+        ("(1 - cos(2 pi n))/(1 + (-1)^n)", "1, oo", "refuted"),
+        ("sin(pi n)/sin(pi n/20)", "1, oo", "undecided"),
+    ],
+)
+def test_a_zero_above_the_line_hides_no_zero_below_it(coefficient, indices, outcome):
+    answer = f"{SAWTOOTH} + Sum({coefficient} * exp(-n^2 t) sin(n x), (n, {indices}))"
+    checked = lm.verify(*COLD, "u(x,0) = x", answer=answer)
+    assert checked.outcome == outcome
+    assert ("by zero" in repr(checked)) == (outcome != "proved")
+
+
 def test_a_mistake_in_one_far_term_is_not_proved():
     answer = f"{SAWTOOTH} + exp(-1600 t) sin(40 x)/10^9"
     assert lm.verify(*COLD, "u(x,0) = x", answer=answer).outcome == "refuted"

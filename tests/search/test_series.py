@@ -206,3 +206,5 @@ def test_an_end_that_is_switched_off_leaves_its_heat_behind(pulse):
     warm = 1 - grid / np.pi - lacking
     assert np.abs(result.function(grid, 1 - 1e-9) - warm).max() < 1e-3
     assert np.abs(result.function(grid, 1.2) - heat(lambda _: warm, 0, np.pi, 0.2)[1]).max() < 1e-3
+    times = np.array([0.1, 0.9, 1.2])  # a plot asks for both sides of the switch at once
+    assert np.allclose(result.function(1, times), [result.function(1, t) for t in times], atol=1e-6)

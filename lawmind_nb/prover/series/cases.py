@@ -11,10 +11,14 @@ _MOST_OWN_TERMS = 60
 
 def without_cases(u: sp.Expr) -> sp.Expr:
     """Terms with a formula of their own come before their sum, and other cases are steps."""
-    u = with_dummies(u).replace(lambda e: isinstance(e, sp.Sum), _written_out)
+    u = own_terms_first(with_dummies(u))
     if any(piece.args[-1][1] is not sp.true for piece in u.atoms(sp.Piecewise)):
         raise Undecided  # somewhere it has no value
     return in_steps(u)
+
+
+def own_terms_first(u: sp.Expr) -> sp.Expr:
+    return u.replace(lambda e: isinstance(e, sp.Sum), _written_out)
 
 
 def _written_out(series: sp.Sum) -> sp.Expr:

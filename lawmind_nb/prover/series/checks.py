@@ -1,6 +1,7 @@
 """The two checks, for an answer that holds sums, integrals or roots."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -18,7 +19,7 @@ from lawmind_nb.prover.numbers import Point, value_at
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.regularity import check_regularity
 from lawmind_nb.prover.residuals import residual
-from lawmind_nb.prover.series.cases import without_cases
+from lawmind_nb.prover.series.cases import own_terms_first, without_cases
 from lawmind_nb.prover.series.identities import Identities
 from lawmind_nb.prover.series.indices import (
     INDEX,
@@ -36,7 +37,7 @@ from lawmind_nb.prover.signs import sign_of
 from lawmind_nb.prover.singularities import criticals
 from lawmind_nb.prover.verdict import Check
 
-_POINTS = 6
+_POINTS, _FIRST_INDICES = 6, 4
 _LONGEST_TERM = 120  # operations
 _FAR_INDICES, _HUGE = (100, 10_000), 1e20  # no power of n that a course meets grows so much
 
@@ -47,12 +48,12 @@ def check_relations(
     if len(solution) > 1 or not _has_plain_integrals(solution[0], problem):
         return Check("undecided", fault="sums and integrals of this kind are beyond the prover")
     try:
-        u = without_cases(solution[0])
+        u, as_given = without_cases(solution[0]), own_terms_first(solution[0])
     except Undecided:
         return Check("undecided", fault="cases of this kind are beyond the prover")
     identities = Identities(setting, Quadrature(setting))
     modewise, undecided = Modewise(identities, {}), None
-    if fault := _term_with_no_value(u, setting):
+    if fault := _term_with_no_value(as_given, setting):
         return fault
     for index, relation in enumerate(relations):
         try:
@@ -103,18 +104,40 @@ def _has_plain_integrals(u: sp.Expr, problem: Problem) -> bool:
 
 
 def _term_with_no_value(u: sp.Expr, setting: Setting) -> Check | None:
-    for series in sums_and_rest(u)[0]:
+    """Divisors are read first: once n is whole, SymPy takes sin(pi n)/(n - 7) for 0."""
+    sums, rest = sums_and_rest(u)
+    if rest.has(sp.nan, sp.zoo):
+        return Check("refuted", fault="one of its terms divides by zero")
+    for series in sums:
+        whole = {n: sp.Dummy(n.name, integer=True) for n in series.variables}
+        divisors = {divisor.xreplace(whole) for divisor in divisors_of(series.function)}
+        lost = divisors - divisors_of(series.function.xreplace(whole))
         for n, start, _ in series.limits:
-            try:
-                indices = exceptions(divisors_of(series.function), n, setting)[0]
-            except Undecided:
-                continue
-            if bad := sorted(index for index in indices if index >= start):
+            if bad := [k for k in _zeros(divisors, whole[n], start, setting) if k >= start]:
                 fault = (
-                    f"its term {n.name} = {bad[0]} divides by zero, and needs a formula of its own"
+                    f"its term {n.name} = {min(bad)} divides by zero, "
+                    "and needs a formula of its own"
                 )
-                return Check("refuted", point=((sp.Symbol(n.name), sp.S(bad[0])),), fault=fault)
+                return Check("refuted", point=((sp.Symbol(n.name), sp.S(min(bad))),), fault=fault)
+            if not _has_known_zeros(lost, whole[n], setting):
+                return Check("undecided", fault="one of its terms may divide by zero")
     return None
+
+
+def _zeros(divisors: set[sp.Expr], n: sp.Symbol, start: int, setting: Setting) -> set[int]:
+    """Those that can be solved for, and any among the first indices."""
+    first = range(start, start + _FIRST_INDICES)
+    found = {k for k in first if any(d.xreplace({n: sp.S(k)}) == 0 for d in divisors)}
+    with suppress(Undecided):
+        found |= exceptions(divisors, n, setting)[0]
+    return found
+
+
+def _has_known_zeros(divisors: set[sp.Expr], n: sp.Symbol, setting: Setting) -> bool:
+    try:
+        return not any(fact.has(n) for fact in exceptions(divisors, n, setting)[1])
+    except Undecided:
+        return False
 
 
 def _witness(
