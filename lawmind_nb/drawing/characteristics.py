@@ -69,7 +69,8 @@ def characteristics(scene: Scene, settings: Settings) -> list[tuple[Array, Array
     nudge = 1e-6 * (high - low)
     with np.errstate(all="ignore"):
         curves = traced(low + nudge, high, _CURVES)
-        if in_pieces:  # a fan, or what came in through an end, is reached only from above
+        # A fan, what came in through an end, or what leaves a singular line is reached from above.
+        if in_pieces or not any(np.isfinite(curve[1]) for curve, _ in curves):
             ends = np.array([curve[-1] for curve, _ in curves])
             gap = (right - left) / _CURVES
             curves += [

@@ -119,7 +119,11 @@ class Extents:
     def _arguments(self) -> set[sp.Expr]:
         functions = (f for part in self.solution for f in _first_mode(part).atoms(sp.Function))
         arguments = (f.args[-1] for f in functions if isinstance(f.args[-1], sp.Expr))
-        return {z.xreplace({sp.Symbol(self.problem.unknowns[0]): sp.S.Zero}) for z in arguments}
+        # An integral, which is a Dummy by now, says nothing of the scales.
+        unknown = sp.Symbol(self.problem.unknowns[0])
+        return {
+            z.xreplace(dict.fromkeys({unknown, *z.atoms(sp.Dummy)}, sp.S.Zero)) for z in arguments
+        }
 
     def _centre(self, variable: sp.Symbol, span: float) -> float:
         """Zero, unless every argument is smallest far from it, as at a distant front or bump."""
@@ -171,4 +175,4 @@ def _first_mode(u: sp.Expr) -> sp.Expr:
     sums, rest = sums_and_rest(u)
     firsts = (s.function.xreplace({n: start for n, start, _ in s.limits}) for s in sums)
     first = sp.Tuple(rest, *firsts)
-    return first.xreplace({integral: sp.Dummy() for integral in first.atoms(sp.Integral)})
+    return first.xreplace({part: sp.Dummy() for part in first.atoms(sp.Integral)})

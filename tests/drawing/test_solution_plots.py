@@ -112,6 +112,20 @@ def test_the_solution_is_constant_along_each_characteristic_drawn():
         assert np.nanmax(abs(places**2 - 2 * times - places[0] ** 2)) < 0.1
 
 
+def test_characteristics_that_leave_a_singular_line_are_drawn():
+    shown = scene("x*u_x + t*u_t = 0, x > 0, t > 0", "u(1,t) = t", "t/x")
+    drawn = [c for c in characteristics(shown, shown.settings()) if np.isfinite(c[0][:20]).all()]
+    assert len(drawn) > 10
+    for places, times in drawn:
+        assert np.allclose(places[:20] / times[:20], places[0] / times[0], rtol=0.02)
+
+
+def test_an_integral_inside_a_function_is_drawn():
+    shown = scene("u_t + c(t)*u_x = 0", "u(x,0) = sin(x)", "sin(x - Integral(c(s), (s, 0, t)))")
+    places, u = curves(profile_figure(shown, {t: 1}))["t = 1"]
+    assert np.allclose(u, np.sin(places - 0.746824), atol=1e-5)  # c is drawn as exp(-s^2)
+
+
 def test_a_range_finds_a_distant_front():
     low, high = scene("u_t = u_x", "u(x,0) = tanh(x - 30)", "tanh(x + t - 30)").extent(x)
     assert low < 28 < 32 < high < 40
