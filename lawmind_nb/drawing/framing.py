@@ -11,7 +11,7 @@ Sample = Callable[[Array, Array], Array]  # the size of the solution at places a
 
 _FAINT, _HALF_GONE = 0.04, 0.4  # shares of the largest size
 _WIDER, _MOST_TRAVEL, _LEAST_TRAVEL = 8, 4.5, 2.0  # against the first guess, and the data's width
-_STANDING = 1.1
+_STANDING, _STILL_GOING = 1.1, 1.02
 _TRIES, _HUGE = 7, 1e9
 
 
@@ -32,7 +32,7 @@ def framed(
     data = _active(wide, early, open_ends)
     if data and _MOST_TRAVEL * (data[1] - data[0]) > reach:
         wide = _widened(space, reach := _MOST_TRAVEL * (data[1] - data[0]), open_ends)
-    shares, longer = np.linspace(0.002, 1, 25), False
+    shares, longer, travelled = np.linspace(0.002, 1, 25), False, 0.0
     for _ in range(_TRIES):
         u = sample(wide, start + span * shares[:, None])
         overflows = any(map(_overflows, u))  # then all else would pass for flat
@@ -64,9 +64,9 @@ def framed(
             and travel
             and travel < _LEAST_TRAVEL
             and sizes[-1] > _HALF_GONE * sizes[0]
-            and (not longer or travel > _STANDING)
+            and (not longer or travel > max(_STANDING, _STILL_GOING * travelled))
         ):
-            span, longer = 2 * span, True
+            span, longer, travelled = 2 * span, True, travel
         else:
             break
     if first and region:

@@ -126,6 +126,11 @@ def test_an_integral_inside_a_function_is_drawn():
     assert np.allclose(u, np.sin(places - 0.746824), atol=1e-5)  # c is drawn as exp(-s^2)
 
 
+def test_time_ends_soon_after_a_pulse_comes_to_rest():
+    shown = scene("u_t + c(t)*u_x = 0", "u(x,0) = f(x)", "f(x - Integral(c(s), (s, 0, t)))")
+    assert shown.extent(t)[1] <= 16
+
+
 def test_a_range_finds_a_distant_front():
     low, high = scene("u_t = u_x", "u(x,0) = tanh(x - 30)", "tanh(x + t - 30)").extent(x)
     assert low < 28 < 32 < high < 40

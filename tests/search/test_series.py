@@ -199,12 +199,15 @@ def test_no_size_or_end_is_special(equation, conditions):
     assert np.isfinite(result.function(*point))
 
 
-@pytest.mark.parametrize("pulse", ["Piecewise((1, t < 1), (0, True))", "Heaviside(1 - t)"])
+@pytest.mark.parametrize(
+    "pulse", ["Piecewise((1, t < 1), (0, True))", "Heaviside(1 - t)", "Heaviside(1 - t, 1)"]
+)
 def test_an_end_that_is_switched_off_leaves_its_heat_behind(pulse):
     result = solved(HEAT, f"u(x,0) = 0; u(0,t) = {pulse}; u(pi,t) = 0")
     grid, lacking = heat(lambda z: 1 - z / np.pi, 0, np.pi, 1)
     warm = 1 - grid / np.pi - lacking
     assert np.abs(result.function(grid, 1 - 1e-9) - warm).max() < 1e-3
     assert np.abs(result.function(grid, 1.2) - heat(lambda _: warm, 0, np.pi, 0.2)[1]).max() < 1e-3
+    assert abs(result.function(1, 1) - result.function(1, 1 - 1e-9)) < 1e-6
     times = np.array([0.1, 0.9, 1.2])  # a plot asks for both sides of the switch at once
     assert np.allclose(result.function(1, times), [result.function(1, t) for t in times], atol=1e-6)

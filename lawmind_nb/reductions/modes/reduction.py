@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from lawmind_nb.core.events import Working
 from lawmind_nb.model.equations import places
-from lawmind_nb.model.series import all_in_steps
+from lawmind_nb.model.series import all_in_steps, in_steps
 from lawmind_nb.prover import residual
 from lawmind_nb.prover.polynomials import Undecided
 from lawmind_nb.prover.series.families import Family, Mode, family
@@ -130,6 +130,8 @@ class Modes(Reduction):
         special = []
         for mode in modes.special:
             special.append((yield from term(mode)))
+        # In steps like the sums, so that the two agree at the very moment of a switch.
+        base = in_steps(base).replace(sp.Heaviside, lambda z, *_: sp.Heaviside(z))
         pieces = [base, *special, *summed(general, n, terms, singular, problem.variables)]
         pieces = [piece for piece in pieces if piece != 0]
         self._workings = list(workings(poser, modes, n, left, share))
